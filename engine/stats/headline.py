@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from numbers import Real
 
 import numpy as np
@@ -84,6 +85,7 @@ class Row:
     """One figure of one series, bank or product. `value` is `None` if it could not be measured.
 
     `low` and `high` bound a 90% range for the estimation error. They and `record` come with the check.
+    `outcome` is the loss that followed a figure of a past date, once the data covers its whole horizon.
     """
 
     name: str
@@ -98,6 +100,7 @@ class Row:
     high: float | None = None
     record: Record | None = None
     notes: tuple[Text, ...] = ()
+    outcome: float | None = None
 
     def cells(self) -> dict[str, object]:
         """Return the row by column, with its notes as one `Text`."""
@@ -124,12 +127,15 @@ class Headline:
         The name that a report leads with: the total, or else the riskiest series.
     details
         The method's further tables by name, such as its contributions.
+    as_of
+        The last date of the data that the figures rest on, if the data has dates.
     """
 
     rows: tuple[Row, ...]
     notes: tuple[Text, ...] = ()
     main: str = TOTAL
     details: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    as_of: date | None = None
 
     @property
     def all_notes(self) -> tuple[Text, ...]:
@@ -165,6 +171,30 @@ class Headline:
             if row.record and len(row.record.dates)
         ]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(FORECAST_COLUMNS))
+
+
+def rows_up_to(index: pd.Index, day: date | str | None, name: str = "as_of") -> int:
+    """Count the rows of an ordered history that are dated on or before a day. Without a day, all count."""
+    if day is None:
+        return len(index)
+    if not isinstance(index, pd.DatetimeIndex):
+        raise InputError(f"{name}: the history has no dates.", f"{name}: la historia no tiene fechas.")
+    try:
+        last = pd.Timestamp(date.fromisoformat(day) if isinstance(day, str) else day).normalize()
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: {day!r} is not a date.", f"{name}: {day!r} no es una fecha.") from None
+    rows = int(index.normalize().searchsorted(last, side="right"))
+    if not rows:
+        raise InputError(
+            f"{name}: the history has no row on or before {last:%Y-%m-%d}.",
+            f"{name}: la historia no tiene filas hasta el {last:%Y-%m-%d}.",
+        )
+    return rows
+
+
+def last_day(index: pd.Index) -> date | None:
+    """Return the last date of an ordered history, if it has dates."""
+    return index[-1].date() if isinstance(index, pd.DatetimeIndex) and len(index) else None
 
 
 def checked_level(p: float, name: str = "p") -> float:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text
@@ -121,7 +122,10 @@ class Limit:
 
 @dataclass(frozen=True)
 class Part:
-    """One method's run. `name` is its table in the settings file, and `limits` go by headline key."""
+    """One method's run. `name` is its table in the settings file, and `limits` go by headline key.
+
+    `warnings` are the early-warning levels that the user set for single figures.
+    """
 
     name: str
     title: Text | str
@@ -129,11 +133,16 @@ class Part:
     feeds: Mapping[str, FileFeed | SheetFeed]
     settings: Mapping[str, Cell] = field(default_factory=dict)
     limits: Mapping[str, Limit] = field(default_factory=dict)
+    warnings: Mapping[str, Limit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`origin` is the settings file or the workbook that the plan came from. It is never written over."""
+    """`origin` is the settings file or the workbook that the plan came from. It is never written over.
+
+    `early_warning` is the use of a limit at which a figure warns, unless it has a level of its own.
+    `document` holds the settings as the tables of riskbook.toml, from which `plan_of` builds the plan.
+    """
 
     parts: tuple[Part, ...]
     language: Language
@@ -142,6 +151,9 @@ class Plan:
     compare: bool = True
     origin: Path | None = None
     sha256: str = ""
+    logo: Path | None = None
+    early_warning: float = 0.8
+    document: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of_job(cls, job: Job, origin: Path | None = None) -> "Plan":

@@ -37,28 +37,33 @@ Table = Mapping[str, Any]
 def read_plan(path: Path, default_language: Language) -> Plan:
     with _at(path.name):
         content = read_bytes(path)
-        table = _parse(decode(content, None)[0])
-        _check_format(table.get("format"))
-        sections = [name for name, value in table.items() if isinstance(value, dict) and "method" in value]
-        _check_keys(table, [*_TOP_KEYS, STRESS.name, *method_names(), *sections])
-        names = [name for name in table if name in (*method_names(), *sections) and name not in _TOP_KEYS]
-        parts = tuple(_part(name, table, path.parent) for name in names)
-        if STRESS.name in table and STRESS.name not in sections:
-            parts = _with_scenarios(parts, table[STRESS.name], path.parent)
-        if not parts:
-            known = ", ".join(f"[{name}]" for name in method_names())
-            raise InputError(
-                f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
-            )
-        return Plan(
-            parts,
-            _value(table, "language", scalars.choice(*LANGUAGES), default_language),
-            _value(table, "institution", scalars.words, ""),
-            _value(table, "output", _path, Plan.output),
-            _value(table, "compare", scalars.flag, True),
-            path,
-            hashlib.sha256(content).hexdigest(),
+        plan = plan_of(_parse(decode(content, None)[0]), path, default_language)
+    return replace(plan, sha256=hashlib.sha256(content).hexdigest())
+
+
+def plan_of(table: Table, path: Path, default_language: Language) -> Plan:
+    """Build the plan from the tables of the settings. Their file names start from the folder of `path`."""
+    _check_format(table.get("format"))
+    sections = [name for name, value in table.items() if isinstance(value, dict) and "method" in value]
+    _check_keys(table, [*_TOP_KEYS, STRESS.name, *method_names(), *sections])
+    names = [name for name in table if name in (*method_names(), *sections) and name not in _TOP_KEYS]
+    parts = tuple(_part(name, table, path.parent) for name in names)
+    if STRESS.name in table and STRESS.name not in sections:
+        parts = _with_scenarios(parts, table[STRESS.name], path.parent)
+    if not parts:
+        known = ", ".join(f"[{name}]" for name in method_names())
+        raise InputError(
+            f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
         )
+    return Plan(
+        parts,
+        _value(table, "language", scalars.choice(*LANGUAGES), default_language),
+        _value(table, "institution", scalars.words, ""),
+        _value(table, "output", _path, Plan.output),
+        _value(table, "compare", scalars.flag, True),
+        path,
+        document=table,
+    )
 
 
 @contextmanager

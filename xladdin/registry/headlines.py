@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.stats.headline import COLUMNS, TOTAL, Headline
+from engine.stats.headline import COLUMNS, FORECAST_COLUMNS, TOTAL, Headline
 from engine.stats.horizon import Horizon, Span
 from engine.stats.stress import Exposure, stress_table
 from engine.text import Text
@@ -23,7 +23,7 @@ from xladdin.registry.results import Table
 
 MAIN = "main"
 STRESS = "stress"
-_TABLES = {"figures": "cifras", "forecasts": "pronósticos", STRESS: "estrés"}
+_TABLES = {"figures": "cifras", "forecasts": "pronósticos", "outcomes": "resultados", STRESS: "estrés"}
 _VIEW = ("table", "name", "figure", "last", "buffer")
 _NO_FORECASTS = Text(
     "The history is too short for any past forecast.", "La historia es muy corta para un pronóstico pasado."
@@ -83,6 +83,38 @@ KEYS = {
         scalars.flag,
         Text("With no, the range and the backtest are skipped.", "Con no, se omiten el rango y el backtest."),
         ("comprobar", "verificar", "validar", "comprobación"),
+    ),
+    "paper": Key(
+        scalars.flag,
+        Text(
+            "With no, the paper's figures are skipped, which is faster.",
+            "Con no, se omiten las cifras del artículo, lo que es más rápido.",
+        ),
+        ("artículo",),
+    ),
+    "as_of": Key(
+        scalars.day,
+        Text(
+            "Uses the history up to this date. The table outcomes then adds the loss that followed.",
+            "Usa la historia hasta esta fecha. La tabla resultados agrega entonces la pérdida posterior.",
+        ),
+        ("fecha de corte",),
+    ),
+    "window_as_of": Key(
+        scalars.day,
+        Text(
+            "Starts the estimation window where it started on this earlier date, so that no data leaves it.",
+            "Inicia la ventana de estimación donde empezaba en esta fecha anterior, sin que salgan datos.",
+        ),
+        ("ventana al",),
+    ),
+    "balances_as_of": Key(
+        scalars.day,
+        Text(
+            "Measures the balances or positions as they stood on this earlier date, with today's risk.",
+            "Mide los saldos o las posiciones como estaban en esta fecha anterior, con el riesgo de hoy.",
+        ),
+        ("saldos al",),
     ),
     "name": Key(
         scalars.words,
@@ -216,6 +248,9 @@ def headline_table(result: Headline, settings: HeadlineSettings) -> Table:
             replace(result, rows=rows).all_notes,
             labels,
         )
+    if settings.table == "outcomes":
+        past = [(result.as_of, row.name, row.figure, row.value, row.outcome) for row in rows]
+        return Table(dict(zip(FORECAST_COLUMNS, map(list, zip(*past, strict=True)), strict=True)))
     forecasts = replace(result, rows=rows).forecasts
     if forecasts.empty:
         raise InputError.of(_NO_FORECASTS)
