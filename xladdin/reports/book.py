@@ -51,6 +51,7 @@ class Book:
         self.stored: dict[str, list[list[Any]]] = {}
         self.headlines: list[KeyFigure] = []
         self.headlines_wanted: int | None = None
+        self.assumptions: list[Text] = []  # inputs that the user did not give, for the committee paper
         self.failures: list[Text] = []
         self._warnings: list[Text] = []
         self._calls: dict[str, Call] = {}
