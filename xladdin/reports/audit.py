@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
-from importlib.metadata import version
 
 from engine.text import Text, is_caution, join, translate
 from xladdin.reading.files.facts import describe_facts
@@ -15,8 +14,8 @@ from xladdin.reports.geometry import PAGE_COLUMNS
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import TEMPLATE_FORMAT, DataInput
 from xladdin.reports.sheet import Entry, Sheet
+from xladdin.versions import described
 
-_LIBRARIES = ("numpy", "scipy", "pandas")
 _NOTE_LINES = 4  # room for the notes of a file that is loaded later
 _LONGEST_IN_A_FORMULA = 4000  # Excel takes 8,192 characters, and quotes are doubled
 _AS_CREATED = Text("When this workbook was created", "Al crear este libro")
@@ -78,8 +77,7 @@ def add_audit(book: Book, job: Job, sources: Mapping[str, Source], settings: Ref
     """In a template, nothing here goes on describing data that has since been replaced."""
     sheet, now = book.sheet(Text("Audit", "Auditoría")), fingerprint(book, settings)
     with sheet.section(_AS_CREATED if book.live else Text("Run", "Ejecución")):
-        libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
-        fact(sheet, Text("Version", "Versión"), f"Riskbook {version('riskbook')} ({libraries})")
+        fact(sheet, Text("Version", "Versión"), described())
         fact(sheet, Text("Method", "Método"), job.method.name)
         fact(sheet, Text("Template format", "Formato de la plantilla"), TEMPLATE_FORMAT)
         fact(sheet, Text("Time", "Fecha y hora"), _timestamp())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.errors import RiskbookError
@@ -22,6 +23,23 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe-\U0010
 
 class EnoughHeadlines(Exception):
     """Ends a layout that was wanted only for its headlines."""
+
+
+@dataclass
+class FinishedBook:
+    """A laid-out book as plain data, which can be pickled and saved.
+
+    `banner` is the text that heads each of its pages in red, or empty.
+    """
+
+    language: Language
+    live: bool
+    names: dict[str, str]
+    pages: list[Page]
+    headlines: list[KeyFigure]
+    assumptions: list[Text]
+    cautions: list[Text]
+    banner: str
 
 
 class Book:
@@ -157,6 +175,20 @@ class Book:
     def warn(self, note: Text) -> None:
         """Add a warning about the settings, which no function can give, to the audit sheet."""
         self._warnings.append(note)
+
+    def finished(self) -> FinishedBook:
+        """Return what was laid out, in a form that can be sent to another process."""
+        banner = "" if self.banner is None else self.banner.value.strip()
+        return FinishedBook(
+            self.language,
+            self.live,
+            self.names,
+            self.pages,
+            self.headlines,
+            self.assumptions,
+            self.cautions,
+            banner,
+        )
 
     @property
     def calls(self) -> list[Call]:

@@ -108,6 +108,10 @@ class Ref(Expr):
         super().__init__(str(area), compute)
         self.area = area
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the cells' value, since the function that computes it cannot be pickled."""
+        return Ref, (self.area, str), {"_settled": self._settled}
+
 
 class Call(Expr):
     """A worksheet function on operands. Its value comes from calling that very function."""

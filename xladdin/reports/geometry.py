@@ -53,6 +53,8 @@ def measure(page: Page) -> Geometry:
     if page.listing or page.hidden:
         return Geometry(widths, heights, last_row, scale, [])
     printed = last_row if page.last_printed_row is None else min(last_row, page.last_printed_row)
+    if page.portrait:
+        return Geometry(widths, heights, last_row, scale, [], upright=True)
     if page.one_page:
         size = sum(widths) * 0.75, sum(heights.get(row, ROW_POINTS) for row in range(printed + 1))
         lying, upright = (_fit(size, paper) for paper in (_PRINTED_POINTS, _PRINTED_POINTS[::-1]))

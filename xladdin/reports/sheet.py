@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from engine.text import Text, translate
-from xladdin.reports import styles
+from xladdin.reports import pictures, styles
 from xladdin.reports.blocks import Block, Column
 from xladdin.reports.charts import Chart
 from xladdin.reports.expressions import Area, Call, Expr, Operand, Ref, choose, has_caution, native
@@ -253,6 +253,10 @@ class Sheet:
         """Any number of charts, two to a row unless `across` says otherwise."""
         for start in range(0, len(charts), across):
             self.charts(*charts[start : start + across], rows=rows, across=across)
+
+    def picture(self, content: bytes, row: int, column: int, width_px: int, height_px: int) -> None:
+        """Place a PNG or JPEG file at a cell, as large as its proportions allow inside a box of pixels."""
+        self.page.pictures.append(pictures.fitted(content, row, column, width_px, height_px))
 
     def header(self, labels: Sequence[tuple[Entry, str]]) -> None:
         """A row of headings, each aligned for its column's number format."""

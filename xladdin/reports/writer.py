@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from engine.text import Text, translate
-from xladdin.reports import charts, styles
-from xladdin.reports.book import Book
+from xladdin.reports import charts, pictures, styles
+from xladdin.reports.book import Book, FinishedBook
 from xladdin.reports.cells import write_cells
 from xladdin.reports.geometry import LISTING_ROWS, ROW_POINTS, Geometry, measure
 from xladdin.reports.page import Page
@@ -20,7 +20,7 @@ _PASTED_COLUMNS = 16  # a data sheet prints at least these, as she may paste a t
 _FIRST_ROWS = Text("Only the first rows are printed.", "Solo se imprimen las primeras filas.")
 
 
-def save(books: Sequence[Book], path: Path, inputs: Iterable[Path] = ()) -> None:
+def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path] = ()) -> None:
     """Whole or not at all, and never over one of `inputs`. Several books need different prefixes."""
     import xlsxwriter
 
@@ -44,7 +44,7 @@ class _Writer:
         self.workbook = workbook
         self._formats: dict[styles.Style, Any] = {}
 
-    def add(self, book: Book, page: Page) -> None:
+    def add(self, book: Book | FinishedBook, page: Page) -> None:
         sheet = self.workbook.add_worksheet(page.name)
         geometry = measure(page)
         for column, width in enumerate(geometry.widths):
@@ -63,6 +63,8 @@ class _Writer:
             return
         self._decorate(sheet, book, page, geometry)
         self._draw_charts(sheet, book, page, geometry)
+        for picture in page.pictures:
+            pictures.insert(sheet, picture)
         _set_up_printing(sheet, book, page, geometry)
 
     def _format(self, style: styles.Style) -> Any:
@@ -71,7 +73,7 @@ class _Writer:
             self._formats[style] = self.workbook.add_format(given)
         return self._formats[style]
 
-    def _decorate(self, sheet: Any, book: Book, page: Page, geometry: Geometry) -> None:
+    def _decorate(self, sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
         from xlsxwriter.utility import xl_rowcol_to_cell
 
         if page.listing or page.long_table:
@@ -99,7 +101,7 @@ class _Writer:
         for area, validation in page.validations:
             sheet.data_validation(*area.corners, dict(validation))
 
-    def _draw_charts(self, sheet: Any, book: Book, page: Page, geometry: Geometry) -> None:
+    def _draw_charts(self, sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
         for place in page.charts:
             share = sum(geometry.widths) // place.across
             left = place.position * share
@@ -124,7 +126,7 @@ def _amount_ranges(page: Page) -> list[str]:
     return [xl_range(top, at, bottom, at) for (at, top), (_, bottom) in zip(tops, bottoms, strict=True)]
 
 
-def _set_up_printing(sheet: Any, book: Book, page: Page, geometry: Geometry) -> None:
+def _set_up_printing(sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
     if not geometry.upright:
         sheet.set_landscape()
     sheet.set_paper(_A4)
@@ -136,7 +138,7 @@ def _set_up_printing(sheet: Any, book: Book, page: Page, geometry: Geometry) -> 
         sheet.fit_to_pages(1, 1)
         if book.live or last_row > page.header_row + LISTING_ROWS:
             last_row, remark = page.header_row + LISTING_ROWS, translate(_FIRST_ROWS, book.language)
-    elif page.one_page:
+    elif page.one_page or page.portrait:
         sheet.fit_to_pages(1, 1)
     else:
         # Columns are measured in the default font, so a fixed scale cuts the page where that one is absent.

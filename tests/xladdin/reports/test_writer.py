@@ -1,7 +1,10 @@
 """The report writer, on a small method of its own."""
 
+import pickle
 import re
+import struct
 import zipfile
+import zlib
 from dataclasses import replace
 from datetime import datetime
 
@@ -207,6 +210,50 @@ def test_only_a_very_long_sheet_on_one_page_is_printed_upright():
         return measure(sheet.page).upright
 
     assert (upright(40), upright(90)) == (False, True)
+
+
+def parts(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if "docProps" not in name}
+
+
+def test_a_finished_book_saves_the_same_file_after_pickling(tmp_path):
+    book = lay_out(job())
+    book.assumptions.append(WORD)
+    copy = pickle.loads(pickle.dumps(book.finished()))
+    save([book], tmp_path / "book.xlsx")
+    save([copy], tmp_path / "copy.xlsx")
+    assert parts(tmp_path / "copy.xlsx") == parts(tmp_path / "book.xlsx")
+    assert (copy.assumptions, copy.banner) == ([WORD], "")
+
+
+def png(width, height, dpi):
+    def chunk(kind, data):
+        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+    return b"".join([
+        b"\x89PNG\r\n\x1a\n",
+        chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)),
+        chunk(b"pHYs", struct.pack(">IIB", round(dpi / 0.0254), round(dpi / 0.0254), 1)),
+        chunk(b"IDAT", zlib.compress(bytes((width + 1) * height))),
+        chunk(b"IEND", b""),
+    ])  # fmt: skip
+
+
+@pytest.mark.parametrize(("size", "shown"), [((400, 100, 96), (160, 40)), ((30, 60, 300), (25, 50))])
+def test_a_picture_fills_its_box_in_proportion_on_an_upright_page(tmp_path, size, shown):
+    book = Book("en")
+    sheet = book.sheet("Paper")
+    sheet.page.portrait = True
+    sheet.picture(png(*size), 0, 9, 160, 50)
+    save([book], tmp_path / "out.xlsx")
+    saved = parts(tmp_path / "out.xlsx")
+    extent = re.search(rb'<a:ext cx="(\d+)" cy="(\d+)"', saved["xl/drawings/drawing1.xml"]).groups()
+    assert tuple(round(int(each) / 9525) for each in extent) == shown  # 9,525 units to a pixel
+    assert b'orientation="portrait"' in saved["xl/worksheets/sheet1.xml"]
+    for damaged in (b"", b"GIF89a" + bytes(60), png(*size)[:20], b"\xff\xd8" + bytes(61)):
+        with pytest.raises(InputError, match="not a PNG or JPEG"):
+            sheet.picture(damaged, 0, 0, 160, 50)
 
 
 def test_notes_shown_elsewhere_need_no_repeating():
