@@ -1,23 +1,27 @@
 """The liquidity headline: the share of funding that could leave, its range, and its backtest."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Integers
 from engine.errors import FitError, InputError, RiskbookError
 from engine.liquidity.funding import place
 from engine.liquidity.model import Specification, fit_model
 from engine.liquidity.requirement import Window
 from engine.liquidity.simulation import LEVELS, SCENARIOS, simulate
 from engine.stats.backtest import rolling
-from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level
+from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level, last_day, rows_up_to
 from engine.stats.horizon import Horizon, Span
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text
 
 FIGURES = ("var_95", "first_line", "second_line")
+DEFAULT_HORIZON = "30D"
 WARM_UP_PERIODS = 12
 _MODEL = "Gaussian copula, t(4), no growth"
 _SHORT = CAUTION + Text(
@@ -38,6 +42,10 @@ def headline(
     horizon: str | Horizon | None = None,
     check: bool = True,
     seed: int = DEFAULT_SEED,
+    paper: bool = True,
+    as_of: date | str | None = None,
+    window_as_of: date | str | None = None,
+    balances_as_of: date | str | None = None,
 ) -> Headline:
     """Estimate the share of its funding that a bank could lose over the horizon.
 
@@ -53,6 +61,15 @@ def headline(
         Whether to add the range and the backtest.
     seed
         The seed of the scenarios.
+    paper
+        Whether to add the figures of the thesis's own model.
+    as_of
+        Use the history up to this date. Each row's `outcome` is then the share of funding that left over
+        the horizon after it, once the data covers that horizon.
+    window_as_of
+        Start the estimation window where it started on this earlier date. It needs `check=False`.
+    balances_as_of
+        Apply the risk estimate to the balances of this earlier date. It needs `check=False`.
 
     Returns
     -------
@@ -63,13 +80,21 @@ def headline(
     --------
     >>> headline(deposits, horizon="1M").table  # doctest: +SKIP
     """
-    frame, p = by_date(balances), checked_level(p)
+    history, p = by_date(balances), checked_level(p)
     first_p = min(LEVELS[0], p) if first_p is None else checked_level(first_p, "first_p")
+    if check and (window_as_of is not None or balances_as_of is not None):
+        raise InputError(
+            "window_as_of and balances_as_of have no range or backtest; set check to no.",
+            "window_as_of y balances_as_of no tienen rango ni backtest; ponga comprobar en no.",
+        )
+    frame = history.iloc[: rows_up_to(history.index, as_of)]
     _refuse_gaps(frame)
-    levels, span = np.array([0.95, first_p, p]), Span.of(frame.index, horizon, "30D")
-    window = Window.of(frame, span)
+    levels, span = np.array([0.95, first_p, p]), Span.of(frame.index, horizon, DEFAULT_HORIZON)
+    window = Window.of(frame, span, rows_up_to(frame.index, window_as_of, "window_as_of"))
+    held = rows_up_to(frame.index, balances_as_of, "balances_as_of") - 1
+    window = replace(window, balances=_balances_on(frame, held, window.names))
     values = window.shares_lost(levels, seed).tolist()
-    papers, notes = _papers(frame, span, levels, seed)
+    papers, notes = _papers(frame, held, span, levels, seed) if paper else ([None] * len(FIGURES), [])
     notes = [*span.notes, *window.notes, *notes]
     if window.periods < WARM_UP_PERIODS - 1:
         notes.append(_SHORT)
@@ -80,14 +105,45 @@ def headline(
         records, left_out = _backtest(frame, span, levels, seed)
         checks = list(zip(*(ends.tolist() for ends in window.ranges(levels, seed)), records, strict=True))
         notes += left_out
-    funding = float(window.balances.sum())
+    funding, outcome = float(window.balances.sum()), _outcome(history, len(frame) - 1, held, span)
     rows = (
-        Row(TOTAL, figure, value, value * funding, level, span.days, _MODEL, paper, *checked)
-        for figure, value, level, paper, checked in zip(
+        Row(TOTAL, figure, value, value * funding, level, span.days, _MODEL, own, *checked, outcome=outcome)
+        for figure, value, level, own, checked in zip(
             FIGURES, values, levels.tolist(), papers, checks, strict=True
         )
     )
-    return Headline(tuple(rows), tuple(notes))
+    return Headline(tuple(rows), tuple(notes), as_of=last_day(frame.index))
+
+
+def _balances_on(frame: pd.DataFrame, row: int, names: Sequence[str]) -> Floats:
+    """Return one row's balances of the sources that a model covers. Any other source must be zero there."""
+    balances, where = frame.to_numpy()[row], place(frame.index, row)
+    covered = frame.columns.isin(names)
+    wrong = np.flatnonzero((balances < 0) | ((balances > 0) & ~covered))
+    if len(wrong):
+        name = frame.columns[wrong[0]]
+        raise InputError(
+            f'balances_as_of: "{name}" is negative {where.en}, or is zero throughout the estimation window.',
+            f'balances_as_of: "{name}" es negativa {where.es}, o vale cero en toda la ventana de estimación.',
+        )
+    if not balances.any():
+        raise InputError(
+            f"balances_as_of: every balance is zero {where.en}.",
+            f"balances_as_of: todos los saldos son cero {where.es}.",
+        )
+    return np.asarray(balances[covered])
+
+
+def _shares_lost(frame: pd.DataFrame, span: Span, origins: Integers) -> Floats:
+    """Return the share of all funding that left over the horizon after each of these rows."""
+    totals, ends = frame.to_numpy().sum(axis=1), span.ends(frame.index)[origins]
+    return np.where(ends >= 0, 1 - totals[ends] / totals[origins], np.nan)
+
+
+def _outcome(history: pd.DataFrame, origin: int, held: int, span: Span) -> float | None:
+    """Return the loss that followed. None followed a figure that was measured on another date's balances."""
+    lost = float(_shares_lost(history, span, np.array([origin]))[0])
+    return lost if held == origin and np.isfinite(lost) else None
 
 
 def _refuse_gaps(frame: pd.DataFrame) -> None:
@@ -100,11 +156,12 @@ def _refuse_gaps(frame: pd.DataFrame) -> None:
 
 
 def _papers(
-    frame: pd.DataFrame, span: Span, levels: Floats, seed: int
+    frame: pd.DataFrame, held: int, span: Span, levels: Floats, seed: int
 ) -> tuple[list[float | None], list[Text]]:
     """What IEL_COPULA gives at the same horizon. A history that it cannot fit does not stop the headline."""
     try:
         model, _ = fit_model(frame, Specification(span.rows))
+        model = replace(model, balances=_balances_on(frame, held, model.names))
         figures = simulate(model, levels.tolist(), SCENARIOS, seed).quantiles
     except RiskbookError as error:
         return [None] * len(FIGURES), [
@@ -136,7 +193,5 @@ def _backtest(
             origins, values, notes = made.origins, made.values, made.notes
         except FitError as error:
             origins, notes = origins[:0], (error.text,)
-    totals = frame.to_numpy().sum(axis=1)
-    lost = 1 - totals[span.ends(frame.index)[origins]] / totals[origins]
-    dates = frame.index[origins]
+    dates, lost = frame.index[origins], _shares_lost(frame, span, origins)
     return [Record.of_quantile(dates, each, lost, p) for each, p in zip(values.T, levels, strict=True)], notes

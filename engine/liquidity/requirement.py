@@ -38,15 +38,20 @@ class Window:
     balances: Floats
     periods: float
     notes: tuple[Text, ...]
+    names: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, balances: pd.DataFrame, span: Span) -> "Window":
-        """Take the last two years, or 24 horizons if that is longer."""
+    def of(cls, balances: pd.DataFrame, span: Span, anchor: int | None = None) -> "Window":
+        """Take the last two years, or 24 horizons if that is longer.
+
+        With an `anchor`, the window starts where it did when the history had only that many rows.
+        """
         reach = max(_WINDOW_DAYS, _WINDOW_PERIODS * span.days)
+        last = (anchor or len(balances)) - 1
         if isinstance(balances.index, pd.DatetimeIndex):
-            first = int(balances.index.searchsorted(balances.index[-1] - pd.Timedelta(days=reach + 2)))
+            first = int(balances.index.searchsorted(balances.index[last] - pd.Timedelta(days=reach + 2)))
         else:
-            first = max(len(balances) - 1 - round(reach * span.rows / span.days), 0)
+            first = max(last - round(reach * span.rows / span.days), 0)
         recent = balances.iloc[first:]
         starts = span.starts(recent.index)
         periods = (starts >= 0).sum() / span.rows + (1 - 1 / span.rows)
@@ -59,7 +64,8 @@ class Window:
             )
         steps = log_changes(recent, 1)
         logs = np.vstack([np.zeros(len(steps.names)), steps.values.cumsum(axis=0)])
-        return cls((logs - logs[starts])[starts >= 0], steps.balances, float(periods), steps.notes)
+        changes = (logs - logs[starts])[starts >= 0]
+        return cls(changes, steps.balances, float(periods), steps.notes, steps.names)
 
     @property
     def weights(self) -> Floats:

@@ -126,3 +126,64 @@ def test_the_thesiss_figures_carry_cautions_where_they_mislead():
     for function in (udfs.IEL_COPULA, udfs.IEL_VAR, udfs.IEL_VOLATILITY):
         assert "a horizon of 30 rows is 91" in dict(function(monthly))["notes"]
         assert "Caution" not in dict(function(monthly, 1))["notes"]
+
+
+def values(frame, **options):
+    return [row.value for row in headline(frame, check=False, paper=False, **options).rows]
+
+
+def test_a_past_date_gives_the_headline_of_the_history_cut_there_and_the_loss_that_followed():
+    frame = bank()
+    result = headline(frame, as_of="2025-06-01")  # a Sunday
+    assert result.table.equals(headline(frame[:"2025-05-30"]).table)
+    assert str(result.as_of) == "2025-05-30"
+    lost = 1 - frame.loc["2025-06-30"].sum() / frame.loc["2025-05-30"].sum()
+    assert [row.outcome for row in result.rows] == pytest.approx([lost] * 3)
+    for day in ("2025-12-15", None):
+        latest = headline(frame, check=False, paper=False, as_of=day)
+        assert (str(latest.as_of), latest.rows[0].outcome) == (day or "2025-12-31", None)
+        assert latest.rows[0].paper is None
+    settings = [["as_of", "2025-06-01"], ["check", "no"], ["paper", "no"], ["table", "outcomes"]]
+    shown = udfs.IEL_HEADLINE(cells(frame), settings)[3]
+    assert shown == [
+        pd.Timestamp("2025-05-30"),
+        "total",
+        "second_line",
+        result.rows[2].value,
+        pytest.approx(lost),
+    ]
+
+
+def test_an_earlier_window_keeps_the_months_that_have_left():
+    frame = bank(60, 1, 0.02, "ME", 0.02)
+    spread = np.log(frame["a"]).diff().iloc[-27:].std()
+    expected = 1 - np.exp(-spread * stats.t(4).ppf(LEVELS) / np.sqrt(2))
+    assert values(frame, window_as_of="2025-09-30") == pytest.approx(expected, rel=1e-10)
+    assert values(frame, window_as_of="2025-12-31", balances_as_of="2025-12-31") == values(frame)
+
+
+def test_earlier_balances_change_the_mix_and_leave_the_risk_estimate():
+    frame = bank(growth=[0.002, 0.0], volatility=[0.002, 0.01])
+    # Rescaling a source leaves its changes alone, so this history ends at the earlier balances.
+    rescaled = frame * frame.loc["2025-03-31"] / frame.iloc[-1]
+    earlier, expected = (
+        headline(frame, check=False, balances_as_of="2025-03-31"),
+        headline(rescaled, check=False),
+    )
+    for column in ("value", "amount", "paper"):
+        assert list(earlier.table[column]) == pytest.approx(list(expected.table[column]), rel=1e-6)
+    assert earlier.rows[2].value > 1.1 * values(frame)[2]
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ([["window_as_of", "2025-11-28"]], "set check to no"),
+        ([["balances_as_of", "2025-11-28"]], "set check to no"),
+        ([["as_of", "2025-11-28"], ["table", "stress"]], "remove as_of"),
+        ([["as_of", "2001-01-01"]], "no row on or before"),
+    ],
+)
+def test_past_dates_are_refused_where_they_do_not_apply(settings, words):
+    with pytest.raises(InputError, match=words):
+        udfs.IEL_HEADLINE(cells(bank(200)), settings)

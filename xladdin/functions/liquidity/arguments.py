@@ -62,7 +62,7 @@ FIRST, SECOND = Text("first line", "primera línea"), Text("second line", "segun
 Balances = Annotated[
     Funding,
     Arg(
-        read_funding,
+        remembered(read_funding),
         Text(
             "Daily balances, a column for each funding source. A header and a date column are optional; "
             "without dates, put the oldest row first.",
@@ -86,6 +86,12 @@ Families = Annotated[
 ]
 LeaveOut = Annotated[tuple[str, ...], Arg(scalars.names, LEAVE_OUT_HELP)]
 Merge = Annotated[tuple[str, ...], Arg(scalars.names, MERGE_HELP)]
+
+
+@remembered
+def arranged(balances: Funding, leave_out: Sequence[str], merge: Sequence[str]) -> Funding:
+    """Screen and arrange the sources once, for all the functions that are given the same range."""
+    return balances.arranged(leave_out, merge)
 
 
 def spread_of(funding: Funding, horizon: int, window: int) -> Volatilities:

@@ -36,6 +36,7 @@ from xladdin.functions.liquidity.arguments import (
     SecondLevel,
     SecondMultiple,
     Window,
+    arranged,
     default,
 )
 from xladdin.reading import scalars
@@ -93,7 +94,7 @@ def _declare_view(name: str, help: Text, view: Callable[[Record], Table]) -> Non
         recipe = Recipe(
             model, window, (first_multiple, second_multiple), (first_p, second_p), scenarios, seed
         )
-        return view(_record(balances.arranged(leave_out, merge), recipe, start))
+        return view(_record(arranged(balances, leave_out, merge), recipe, start))
 
     body.__name__ = name
     declare(Category.LIQUIDITY, help, lambda: (sample.small_balances(), 30, 90, 1024, *[None] * 10, 118))(

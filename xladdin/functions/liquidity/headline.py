@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
+from engine.errors import InputError
 from engine.liquidity import headline
+from engine.liquidity._headline import DEFAULT_HORIZON
 from engine.liquidity.sources import row_count_notes
 from engine.liquidity.stress import exposure_of
 from engine.stats.headline import Headline
@@ -12,7 +14,14 @@ from engine.stats.horizon import Span, days_between_rows
 from engine.text import Text
 from xladdin import limits
 from xladdin.functions.liquidity import sample
-from xladdin.functions.liquidity.arguments import FIRST, LEAVE_OUT_HELP, MERGE_HELP, Balances, level_help
+from xladdin.functions.liquidity.arguments import (
+    FIRST,
+    LEAVE_OUT_HELP,
+    MERGE_HELP,
+    Balances,
+    arranged,
+    level_help,
+)
 from xladdin.reading import scalars
 from xladdin.reading.funding import Funding
 from xladdin.reading.settings import Key
@@ -44,10 +53,10 @@ _KEYS = {
 @remembered
 def _headline(balances: Funding, options: Mapping[str, Any]) -> Headline:
     chosen = dict(options)
-    funding = balances.arranged(chosen.pop("leave_out", ()), chosen.pop("merge", ()))
+    funding = arranged(balances, chosen.pop("leave_out", ()), chosen.pop("merge", ()))
     if chosen.get("check", True):
         rows, sources = funding.frame.shape
-        forecasts = rows // Span.of(funding.frame.index, chosen.get("horizon"), "30D").rows
+        forecasts = rows // Span.of(funding.frame.index, chosen.get("horizon"), DEFAULT_HORIZON).rows
         limits.check_work(
             forecasts * sources,
             _WORK_IN_CELL,
@@ -84,7 +93,12 @@ def iel_headline(
     if not settings.stresses(scenarios):
         return headline_table(_headline(balances, settings.options), settings)
     get = settings.options.get
-    funding = balances.arranged(get("leave_out", ()), get("merge", ()))
-    span = Span.of(funding.frame.index, get("horizon"), "30D")
+    if dated := next(filter(get, ("as_of", "window_as_of", "balances_as_of")), None):
+        raise InputError(
+            f"settings: stress applies to the last balances; remove {dated}.",
+            f"settings: el estrés se aplica a los últimos saldos; quite {dated}.",
+        )
+    funding = arranged(balances, get("leave_out", ()), get("merge", ()))
+    span = Span.of(funding.frame.index, get("horizon"), DEFAULT_HORIZON)
     exposure = exposure_of(funding.frame, settings.buffer or 0.0)
     return stress_result(exposure, scenarios, span, settings.buffer, _notes(funding))

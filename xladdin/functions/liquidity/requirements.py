@@ -23,6 +23,7 @@ from xladdin.functions.liquidity.arguments import (
     SecondLevel,
     SecondMultiple,
     Window,
+    arranged,
     model_of,
     outflows_of,
     spread_of,
@@ -89,7 +90,7 @@ def iel_volatility(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Keys:
-    spread = spread_of(balances.arranged(leave_out, merge), horizon, window)
+    spread = spread_of(arranged(balances, leave_out, merge), horizon, window)
     return Keys(
         regulatory_keys(spread.weighted, spread.funding, first_multiple, second_multiple), spread.notes
     )
@@ -114,7 +115,7 @@ def iel_var(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Keys:
-    spread = spread_of(balances.arranged(leave_out, merge), horizon, window)
+    spread = spread_of(arranged(balances, leave_out, merge), horizon, window)
     keys = regulatory_keys(spread.diversified, spread.funding, first_multiple, second_multiple)
     return Keys(keys, spread.notes)
 
@@ -143,7 +144,7 @@ def iel_copula(
     merge: Merge = (),
 ) -> Keys:
     model, _ = model_of(
-        balances.arranged(leave_out, merge), Specification(horizon, estimator, copula, families)
+        arranged(balances, leave_out, merge), Specification(horizon, estimator, copula, families)
     )
     outflows = outflows_of(model, (first_p, second_p), scenarios, seed)
     return Keys(copula_keys(model, outflows), (*model.notes, *outflows.notes))
@@ -173,7 +174,7 @@ def iel_contributions(
     merge: Merge = (),
 ) -> Table:
     model, _ = model_of(
-        balances.arranged(leave_out, merge), Specification(horizon, estimator, copula, families)
+        arranged(balances, leave_out, merge), Specification(horizon, estimator, copula, families)
     )
     outflows = outflows_of(model, (first_p, second_p), scenarios, seed)
     shares = contributions(model, outflows)

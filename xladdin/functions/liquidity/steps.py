@@ -28,6 +28,7 @@ from xladdin.functions.liquidity.arguments import (
     LeaveOut,
     Merge,
     Window,
+    arranged,
     model_of,
     spread_of,
 )
@@ -59,7 +60,7 @@ def _example() -> tuple[object, ...]:
 def iel_data(
     balances: Balances, horizon: Horizon = HORIZON, leave_out: LeaveOut = (), merge: Merge = ()
 ) -> Keys:
-    funding = balances.arranged(leave_out, merge)
+    funding = arranged(balances, leave_out, merge)
     changes, index = log_changes(funding.frame, horizon), funding.frame.index
     dates = index if isinstance(index, pd.DatetimeIndex) else None
     keys = {
@@ -99,7 +100,7 @@ def iel_changes(
         ),
     ] = 0,
 ) -> Table:
-    funding = balances.arranged(leave_out, merge)
+    funding = arranged(balances, leave_out, merge)
     changes = log_changes(funding.frame, horizon)
     index, values = changes.index[-latest:], changes.values[-latest:]
     dates = {"date": list(index)} if isinstance(index, pd.DatetimeIndex) else {}
@@ -124,7 +125,7 @@ def iel_fits(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Table:
-    model, margins = model_of(balances.arranged(leave_out, merge), Specification(horizon, families=families))
+    model, margins = model_of(arranged(balances, leave_out, merge), Specification(horizon, families=families))
     rows: list[list[object]] = []
     for margin in margins:
         for candidate in margin.candidates:
@@ -155,7 +156,7 @@ def iel_margins(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Table:
-    model, margins = model_of(balances.arranged(leave_out, merge), Specification(horizon, families=families))
+    model, margins = model_of(arranged(balances, leave_out, merge), Specification(horizon, families=families))
     rows = (
         [margin.source, *_fit_cells(margin.chosen), "ks" if margin.passes else "loglik", balance]
         if margin.chosen
@@ -190,7 +191,7 @@ def iel_histogram(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Table:
-    funding = balances.arranged(leave_out, merge)
+    funding = arranged(balances, leave_out, merge)
     model, _ = model_of(funding, Specification(horizon, families=families))
     positions = {str(at + 1): at for at in range(len(model.names))}
     positions |= {fold(name): at for at, name in enumerate(model.names)}
@@ -226,7 +227,7 @@ def iel_copula_matrix(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Matrix:
-    funding = balances.arranged(leave_out, merge)
+    funding = arranged(balances, leave_out, merge)
     model, _ = model_of(funding, Specification(horizon, estimator, copula, families))
     notes = [*funding.cautions, *model.copula.correlation.notes]
     if isinstance(model.copula, StudentCopula):
@@ -256,7 +257,7 @@ def iel_distribution(
     merge: Merge = (),
 ) -> Table:
     model, _ = model_of(
-        balances.arranged(leave_out, merge), Specification(horizon, estimator, copula, families)
+        arranged(balances, leave_out, merge), Specification(horizon, estimator, copula, families)
     )
     changes = -draw_outflows(model, _HISTOGRAM_DRAWS, seed)
     low, high = _span(changes, 0.001)
@@ -290,7 +291,7 @@ def iel_sources(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Table:
-    spread = spread_of(balances.arranged(leave_out, merge), horizon, window)
+    spread = spread_of(arranged(balances, leave_out, merge), horizon, window)
     columns = {
         "source": spread.names,
         "balance": spread.balances,
@@ -318,7 +319,7 @@ def iel_pearson(
     leave_out: LeaveOut = (),
     merge: Merge = (),
 ) -> Matrix:
-    funding = balances.arranged(leave_out, merge)
+    funding = arranged(balances, leave_out, merge)
     spread = spread_of(funding, horizon, window)
     return Matrix(spread.names, spread.pearson, funding.cautions)
 
