@@ -3,15 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text
 from xladdin.monthly.month import Month
-from xladdin.reading.cells import listed
+from xladdin.monthly.places import Places
+from xladdin.reading.cells import label, listed
 from xladdin.reading.files import FileOptions, Loaded, load, tidy
+from xladdin.reading.files.loading import parse_table, read_bytes
 from xladdin.reading.files.options import option_named
+from xladdin.reading.files.raw import Raw
+from xladdin.reading.files.table import Table
+from xladdin.reading.files.workbook import find_sheet, is_workbook, open_workbook
 from xladdin.reading.grid import Cell
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import Method
@@ -60,45 +66,96 @@ def closing_statement(month: Month, parts: Sequence[Sequence[Cut]]) -> Text:
     )
 
 
+# Both caches go by the file's content, so a file that is edited between two calls is read again.
+_parsed = lru_cache(maxsize=16)(parse_table)
+
+
+def _parse_once(content: bytes, options: FileOptions) -> tuple[Raw, Table]:
+    return _parsed(content, replace(options, as_of=None))
+
+
+@lru_cache(maxsize=48)
+def _load_once(path: Path, content: bytes, options: FileOptions, schedule: bool) -> tuple[Loaded, bool]:
+    """Return the file's table, and whether its first line marks it as a simulated sample."""
+    loaded = load(path, options, schedule=schedule, parse=_parse_once)
+    if is_workbook(content):
+        first_line = label(_parse_once(content, options)[0].grid.rows[0][0])
+    else:
+        first_line = content[:64].decode("utf-8-sig", "replace")
+    return loaded, first_line.startswith((SAMPLE_TITLE.en, SAMPLE_TITLE.es))
+
+
 @dataclass(frozen=True)
 class FileFeed:
-    """`name` is relative to `folder`, and `{month}` in it, or in the sheet's name, stands for 2026-11."""
+    """An input that is read from a file, or from a sheet of a saved workbook.
+
+    `name` is relative to `folder`. `{month}` in it, or in the sheet's name, stands for a month such as
+    2026-11. `place` is the row of the closing workbook that names the input, if there is one.
+    """
 
     folder: Path
     name: str
     options: FileOptions
     schedule: bool = False
+    place: Text | str = ""
+
+    @property
+    def by_month(self) -> bool:
+        """Whether each month has a file or a sheet of its own."""
+        return MONTH in self.name + (self.options.sheet or "")
 
     def path(self, month: Month) -> Path:
         return self.folder / self.name.replace(MONTH, str(month))
 
-    def cut(self, month: Month) -> Cut:
-        path, sheet = self.path(month), self.options.sheet
-        options = replace(self.options, as_of=month.end, sheet=sheet and sheet.replace(MONTH, str(month)))
+    def exists(self, month: Month) -> bool:
+        """Return whether the month's file is there, and the month's sheet if each month has one."""
         try:
-            loaded = load(path, replace(options, may_lack_dates=True), schedule=self.schedule)
+            if MONTH in (self.options.sheet or ""):
+                sheets = open_workbook(read_bytes(self.path(month))).sheets
+                for name in (self._sheet(month) or "").split(","):
+                    find_sheet(name.strip(), list(sheets))
+            return self.path(month).is_file()
+        except (RiskbookError, OSError):
+            return False
+
+    def cut(self, month: Month) -> Cut:
+        """Return the input as of the month's end. The rows are shared between calls: do not change them."""
+        path = self.path(month)
+        options = replace(self.options, as_of=month.end, sheet=self._sheet(month), may_lack_dates=True)
+        try:
+            content = read_bytes(path)
         except RiskbookError as error:
-            if (name := option_named(error)) is None:
-                raise
-            advice = Text(
-                f' In the settings file, that option is the key {name}, below file = "{self.name}".',
-                f' En el archivo de parámetros, esa opción es la clave {name}, bajo file = "{self.name}".',
-            )
-            raise error.of(error.text + advice) from None
-        with path.open("rb") as file:
-            simulated = (
-                file.read(64).decode("utf-8-sig", "replace").startswith((SAMPLE_TITLE.en, SAMPLE_TITLE.es))
-            )
-        timeless = not loaded.period and MONTH not in self.name + (sheet or "")
+            raise error.at(path.name or str(path)) from None
+        try:
+            loaded, simulated = _load_once(path, content, options, self.schedule)
+        except RiskbookError as error:
+            raise error.of(error.text + self._advice(option_named(error))) from None
+        timeless = not loaded.period and not self.by_month
         return Cut(replace(Source.of_file(loaded), simulated=simulated), _last_date(loaded), timeless, path)
+
+    def _sheet(self, month: Month) -> str | None:
+        return self.options.sheet and self.options.sheet.replace(MONTH, str(month))
+
+    def _advice(self, option: str | None) -> Text | str:
+        """Say where to set the option that a refusal names by its command-line flag."""
+        if option is None:
+            return ""
+        return Text(
+            f' In the settings file, that option is the key {option}, below file = "{self.name}".',
+            f' En el archivo de parámetros, esa opción es la clave {option}, bajo file = "{self.name}".',
+        )
 
 
 @dataclass(frozen=True)
 class SheetFeed:
-    """The cells of an open workbook's data sheet."""
+    """An input that is the cells of an open template's data sheet."""
 
     source: Source
     schedule: bool = False
+    by_month: ClassVar[bool] = False
+
+    def exists(self, month: Month) -> bool:
+        return True
 
     def cut(self, month: Month) -> Cut:
         try:
@@ -141,7 +198,8 @@ class Plan:
     """`origin` is the settings file or the workbook that the plan came from. It is never written over.
 
     `early_warning` is the use of a limit at which a figure warns, unless it has a level of its own.
-    `document` holds the settings as the tables of riskbook.toml, from which `plan_of` builds the plan.
+    `document` holds the settings as the tables of riskbook.toml, from which `plan_of` builds the plan. It is
+    plain data that JSON can hold. `month` and `pdf` are set only by a closing workbook.
     """
 
     parts: tuple[Part, ...]
@@ -154,6 +212,9 @@ class Plan:
     logo: Path | None = None
     early_warning: float = 0.8
     document: Mapping[str, Any] = field(default_factory=dict)
+    month: Month | None = None
+    pdf: bool = False
+    places: Places = field(default_factory=Places)
 
     @classmethod
     def of_job(cls, job: Job, origin: Path | None = None) -> "Plan":
@@ -170,7 +231,7 @@ class Plan:
     def inputs(self, month: Month) -> list[Path]:
         feeds = [feed for part in self.parts for feed in part.feeds.values() if isinstance(feed, FileFeed)]
         files = [feed.path(each) for feed in feeds for each in (month, month.previous)]
-        return [*files, *filter(None, [self.origin])]
+        return [*files, *filter(None, [self.origin, self.logo])]
 
 
 def latest_month(job: Job) -> Month:

@@ -4,21 +4,22 @@ import difflib
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, RiskbookError
 from engine.text import LANGUAGES, Language, Text
+from xladdin.monthly.places import Faults, Keys
 from xladdin.monthly.plan import FileFeed, Limit, Part, Plan
 from xladdin.reading import scalars
 from xladdin.reading.cells import quote
 from xladdin.reading.files.delimited import decode
 from xladdin.reading.files.loading import read_bytes
-from xladdin.reading.files.options import OPTION_NAMES, parse_options
+from xladdin.reading.files.options import OPTION_NAMES, FileOptions, parse_options
 from xladdin.reading.grid import Cell, Grid
 from xladdin.reports.method import DataInput, Method, find_method, method_names
 from xladdin.reports.stress_page import STRESS
@@ -26,52 +27,73 @@ from xladdin.reports.stress_page import STRESS
 # Raised when a key changes meaning. Files of every earlier format must still be read.
 FORMAT = 1
 
-_TOP_KEYS = ("format", "institution", "language", "output", "compare")
+_TOP_KEYS = ("format", "institution", "logo", "language", "output", "compare", "early_warning")
 _FILE_KEYS = ("file", *(name for name in OPTION_NAMES if name != "as_of"))
 _LISTS = ("verified", "columns", "where", "missing", "sheet")
-_PART_KEYS = ("method", "title", "settings", "limits")
+_PART_KEYS = ("method", "title", "settings", "limits", "warnings")
 
 Table = Mapping[str, Any]
 
 
 def read_plan(path: Path, default_language: Language) -> Plan:
-    with _at(path.name):
+    try:
         content = read_bytes(path)
         plan = plan_of(_parse(decode(content, None)[0]), path, default_language)
+    except RiskbookError as error:
+        raise error.at(path.name) from None
     return replace(plan, sha256=hashlib.sha256(content).hexdigest())
 
 
-def plan_of(table: Table, path: Path, default_language: Language) -> Plan:
-    """Build the plan from the tables of the settings. Their file names start from the folder of `path`."""
-    _check_format(table.get("format"))
-    sections = [name for name, value in table.items() if isinstance(value, dict) and "method" in value]
-    _check_keys(table, [*_TOP_KEYS, STRESS.name, *method_names(), *sections])
-    names = [name for name in table if name in (*method_names(), *sections) and name not in _TOP_KEYS]
-    parts = tuple(_part(name, table, path.parent) for name in names)
-    if STRESS.name in table and STRESS.name not in sections:
-        parts = _with_scenarios(parts, table[STRESS.name], path.parent)
-    if not parts:
+def plan_of(document: Table, path: Path, default_language: Language, faults: Faults | None = None) -> Plan:
+    """Build the plan from the tables of the settings. Their file names start from the folder of `path`.
+
+    The first fault is raised, unless `faults` is given to collect them all. The plan then leaves out
+    whatever was refused, and serves only to look for more faults.
+    """
+    _check_format(document.get("format"))
+    reader = _Reader(path.parent, faults or Faults())
+    document = _plain(document)
+    sections = [name for name, value in document.items() if isinstance(value, dict) and "method" in value]
+    reader.check_keys(document, (), [*_TOP_KEYS, STRESS.name, *method_names(), *sections])
+    names = [name for name in document if name in (*method_names(), *sections)]
+    # A second portfolio could be named logo or early_warning before those were keys.
+    names = [name for name in names if name not in _TOP_KEYS or name in ("logo", "early_warning")]
+    top = {key: value for key, value in document.items() if key not in names}
+    parts = tuple(filter(None, (reader.part(name, document) for name in names)))
+    if STRESS.name in top:
+        parts = reader.with_scenarios(parts, top[STRESS.name])
+    if not names:
         known = ", ".join(f"[{name}]" for name in method_names())
-        raise InputError(
-            f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
+        reader.faults.add(
+            InputError(
+                f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
+            )
         )
-    return Plan(
+    logo = reader.value(top, (), "logo", _path)
+    plan = Plan(
         parts,
-        _value(table, "language", scalars.choice(*LANGUAGES), default_language),
-        _value(table, "institution", scalars.words, ""),
-        _value(table, "output", _path, Plan.output),
-        _value(table, "compare", scalars.flag, True),
+        reader.value(top, (), "language", scalars.choice(*LANGUAGES), default_language),
+        reader.value(top, (), "institution", scalars.words, ""),
+        reader.value(top, (), "output", _path, Plan.output),
+        reader.value(top, (), "compare", scalars.flag, True),
         path,
-        document=table,
+        logo=path.parent / logo if logo else None,
+        early_warning=reader.value(top, (), "early_warning", _share_of_limit, Plan.early_warning),
+        document=document,
+        places=reader.faults.places,
     )
+    if faults is None and reader.faults.found:
+        raise reader.faults.found[0]
+    return plan
 
 
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except RiskbookError as error:
-        raise error.at(place) from None
+def _plain(value: Any) -> Any:
+    """Return the settings with each date as ISO text, so that they come back unchanged from JSON."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return f"{value:%Y-%m-%d}" if isinstance(value, date) else value
 
 
 def _parse(text: str) -> Table:
@@ -123,31 +145,10 @@ def unknown_key(key: str, known: Sequence[str]) -> InputError:
     )
 
 
-def _check_keys(table: Table, known: Sequence[str]) -> None:
-    for key in table:
-        if key not in known:
-            raise unknown_key(key, known)
-
-
-def _table(parent: Table, key: str) -> Table:
-    value = parent.get(key, {})
-    if not isinstance(value, dict):
-        raise InputError(
-            f'"{key}" must be a section, with its name in single brackets.',
-            f'"{key}" debe ser una sección, con su nombre entre corchetes simples.',
-        )
-    return value
-
-
 def _cell(value: object) -> Cell:
-    if not isinstance(value, str | int | float | date):
+    if not isinstance(value, str | int | float):
         raise InputError("it takes one text, number or date.", "lleva un solo texto, número o fecha.")
     return value
-
-
-def _value(table: Table, key: str, read: Any, default: Any = None) -> Any:
-    with _at(key):
-        return read(Grid([[_cell(table[key])]])) if table.get(key, "") != "" else default
 
 
 def _path(grid: Grid) -> str:
@@ -157,70 +158,146 @@ def _path(grid: Grid) -> str:
     return text.replace("\\", "/")
 
 
-def _part(name: str, document: Table, folder: Path) -> Part:
-    table = _table(document, name)
-    with _at(f"[{name}]"):
-        method = find_method(_value(table, "method", scalars.words, name))
-        main, *optional = method.inputs
-        others = {data.name: data for data in optional}
-        for key in table.keys() - {*_FILE_KEYS, *others} & {setting.name for setting in method.settings}:
-            raise InputError(
+def _limit(grid: Grid) -> Limit:
+    return Limit(scalars.number()(grid), "%" in str(grid.rows[0][0]))
+
+
+def _share_of_limit(grid: Grid) -> float:
+    share = scalars.number()(grid)
+    if not 0 < share <= 1:
+        given = quote(grid.rows[0][0])
+        raise InputError(
+            f"{given} is not a share of a limit; write one above 0% and up to 100%, such as 80%.",
+            f"{given} no es una parte de un límite; escriba una mayor que 0% y hasta 100%, como 80%.",
+        )
+    return share
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the tables of the settings. In each method, `at` holds the keys that lead to `table`."""
+
+    folder: Path
+    faults: Faults
+
+    def check_keys(self, table: Table, at: Keys, known: Sequence[str]) -> None:
+        for key in table:
+            if key not in known:
+                self.faults.add(unknown_key(key, known), at)
+
+    def table(self, parent: Table, at: Keys) -> Table:
+        value = parent.get(at[-1], {})
+        if isinstance(value, dict):
+            return value
+        error = InputError(
+            f'"{at[-1]}" must be a section, with its name in single brackets.',
+            f'"{at[-1]}" debe ser una sección, con su nombre entre corchetes simples.',
+        )
+        self.faults.add(error, at)
+        return {}
+
+    def value(
+        self, table: Table, at: Keys, key: str, read: Callable[[Grid], Any], default: Any = None
+    ) -> Any:
+        if table.get(key, "") != "":
+            with self.faults.at(at, key):
+                return read(Grid([[_cell(table[key])]]))
+        return default
+
+    def part(self, name: str, document: Table) -> Part | None:
+        at = (name,)
+        table, method = self.table(document, at), None
+        with self.faults.at(at):
+            method = find_method(self.value(table, at, "method", scalars.words, name))
+        if method is None:
+            return None
+        main, *others = method.inputs
+        known = [*_FILE_KEYS, *_PART_KEYS, *(data.name for data in others)]
+        for key in (each.name for each in method.settings if each.name in table and each.name not in known):
+            advice = Text(
                 f'"{key}" goes under [{name}.settings].', f'"{key}" va debajo de [{name}.settings].'
             )
-        _check_keys(table, [*_FILE_KEYS, *_PART_KEYS, *others])
-        feeds = {main.name: _feed(table, folder, main)}
-        title = _value(table, "title", scalars.words, method.title if name == method.name else name)
-    for other in others:
-        if other in table:
-            with _at(f"[{name}.{other}]"):
-                _check_keys(_table(table, other), _FILE_KEYS)
-                feeds[other] = _feed(table[other], folder, others[other])
-    with _at(f"[{name}.settings]"):
-        settings = _settings(_table(table, "settings"), method)
-    with _at(f"[{name}.limits]"):
-        given = _table(table, "limits")
-        limits = {
-            key: Limit(_value(given, key, scalars.number()), "%" in str(given[key]))
-            for key in given
-            if given[key] != ""
-        }
-    return Part(name, title, method, feeds, settings, limits)
+            self.faults.add(InputError.of(advice), at)
+        self.check_keys(table, at, [*known, *(setting.name for setting in method.settings)])
+        feeds = {main.name: self.feed(table, at, main)}
+        for data in others:
+            if data.name in table:
+                given = self.table(table, (name, data.name))
+                self.check_keys(given, (name, data.name), _FILE_KEYS)
+                feeds[data.name] = self.feed(given, (name, data.name), data)
+        return Part(
+            name,
+            self.value(table, at, "title", scalars.words, method.title if name == method.name else name),
+            method,
+            {key: feed for key, feed in feeds.items() if feed},
+            self.settings(table, (name, "settings"), method),
+            self.levels(table, (name, "limits")),
+            self.levels(table, (name, "warnings")),
+        )
 
-
-def _with_scenarios(parts: Sequence[Part], given: object, folder: Path) -> tuple[Part, ...]:
-    """One table of scenarios serves every method that names none of its own."""
-    with _at(f"[{STRESS.name}]"):
+    def with_scenarios(self, parts: tuple[Part, ...], given: object) -> tuple[Part, ...]:
+        """Give the one table of scenarios to every method that names none of its own."""
         table = given if isinstance(given, dict) else {"file": given}
-        _check_keys(table, _FILE_KEYS)
-        feed = _feed(table, folder, STRESS)
-    return tuple(
-        replace(part, feeds={**part.feeds, STRESS.name: part.feeds.get(STRESS.name, feed)})
-        if STRESS in part.method.inputs
-        else part
-        for part in parts
-    )
+        self.check_keys(table, (STRESS.name,), _FILE_KEYS)
+        feed = self.feed(table, (STRESS.name,), STRESS)
+        return tuple(
+            replace(part, feeds={**part.feeds, STRESS.name: part.feeds.get(STRESS.name, feed)})
+            if feed and STRESS in part.method.inputs
+            else part
+            for part in parts
+        )
 
-
-def _feed(table: Table, folder: Path, data: DataInput) -> FileFeed:
-    name = _value(table, "file", _path)
-    if not name:
-        raise InputError('it needs file = "...".', 'falta file = "...".')
-    options: dict[str, object] = {}
-    for key in table.keys() & set(OPTION_NAMES):
-        with _at(key):
+    def feed(self, table: Table, at: Keys, data: DataInput) -> FileFeed | None:
+        """Return nothing if an option is refused, since the file might then be misread."""
+        before = len(self.faults.found)
+        if table.get("file", "") == "":
+            self.faults.add(InputError('it needs file = "...".', 'falta file = "...".'), at)
+        name = self.value(table, at, "file", _path)
+        options: dict[str, Any] = {}
+        for key in (key for key in table if key in OPTION_NAMES):
             value = table[key]
-            options[key] = (
-                tuple(map(_cell, value)) if key in _LISTS and isinstance(value, list) else _cell(value)
-            )
-    return FileFeed(folder, name, parse_options(options, flags=False), data.schedule)
+            with self.faults.at(at, key):
+                cells = (
+                    tuple(map(_cell, value)) if key in _LISTS and isinstance(value, list) else _cell(value)
+                )
+                options[key] = _option(key, cells)
+        if len(self.faults.found) > before:
+            return None
+        place = self.faults.places.cells.get(at, "")
+        return FileFeed(self.folder, name, FileOptions(**options), data.schedule, place)
+
+    def settings(self, part: Table, at: Keys, method: Method) -> dict[str, Cell]:
+        table, known = self.table(part, at), [setting.name for setting in method.settings]
+        self.check_keys(table, at, known)
+        settings: dict[str, Cell] = {}
+        for key in (key for key in table if key in known):
+            value = table[key]
+            with self.faults.at(at, key):
+                if isinstance(value, list):
+                    settings[key] = ", ".join(str(_cell(each)) for each in value)
+                else:
+                    settings[key] = _with_dates(_cell(value))
+        return settings
+
+    def levels(self, part: Table, at: Keys) -> dict[str, Limit]:
+        """Read the limits or the early-warning levels, by the key of their figure."""
+        table = self.table(part, at)
+        levels = {key: self.value(table, at, key, _limit) for key in table}
+        return {key: level for key, level in levels.items() if level}
 
 
-def _settings(table: Table, method: Method) -> dict[str, Cell]:
-    _check_keys(table, [setting.name for setting in method.settings])
-    settings = {}
-    for key, value in table.items():
-        with _at(key):
-            settings[key] = (
-                ", ".join(str(_cell(each)) for each in value) if isinstance(value, list) else _cell(value)
-            )
-    return settings
+def _option(key: str, value: object) -> object:
+    try:
+        return getattr(parse_options({key: value}, flags=False), key)
+    except RiskbookError as error:  # the caller names the place
+        raise InputError(
+            *(each.removeprefix(f"{key}: ") for each in (error.text.en, error.text.es))
+        ) from None
+
+
+def _with_dates(cell: Cell) -> Cell:
+    """Turn ISO text back into the date that it was before the settings were made plain."""
+    if isinstance(cell, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+        with suppress(ValueError):
+            return date.fromisoformat(cell)
+    return cell

@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.text import Language, Text, translate
 from xladdin.monthly.briefs import brief_of
 from xladdin.monthly.month import Month
-from xladdin.monthly.plan import MONTH, SAMPLE_TITLE
+from xladdin.monthly.plan import MONTH, SAMPLE_TITLE, Plan
 from xladdin.monthly.settings_file import FORMAT
 from xladdin.reading.dates import month_end
 from xladdin.reading.grid import Cell, Rows
@@ -114,8 +114,11 @@ def _settings(methods: Sequence[Method], language: Language, month: Month) -> It
     yield ""
     yield f"format = {FORMAT}"
     yield f"institution = {_literal(translate(Text('Sample bank', 'Banco de ejemplo'), language))}"
+    yield '#logo = "logo.png"'
     yield f'language = "{language}"'
     yield f"output = {_literal(translate(_OUTPUT, language))}"
+    yield from comment(EARLY_WARNING_HELP)
+    yield f'early_warning = "{Plan.early_warning:.0%}"'
     if any(STRESS in method.inputs for method in methods):
         yield from ("", f"[{STRESS.name}]")
         yield from comment(
@@ -145,6 +148,9 @@ def _settings(methods: Sequence[Method], language: Language, month: Month) -> It
             yield from comment(_LIMIT_GUIDE)
         for key, (value, meaning) in brief_of(method.name).limits.items():
             yield f"{key} = {value}  # {translate(Text('Example: ', 'Ejemplo: ') + meaning, language)}"
+        yield from ("", f"[{method.name}.warnings]")
+        if method is methods[0]:
+            yield from comment(_WARNING_GUIDE)
         yield from ("", f"[{method.name}.settings]")
         for setting in method.settings:
             yield from comment(setting.help.prefixed(setting.label))
@@ -167,4 +173,12 @@ _FILE_GUIDE = Text(
 _LIMIT_GUIDE = Text(
     "These limits are examples: set your own. The pack's last sheet lists the key of every figure.",
     "Estos límites son ejemplos: fije los suyos. La última hoja del informe da la clave de cada cifra.",
+)
+EARLY_WARNING_HELP = Text(
+    "A figure gets an early warning when it uses this share of its limit, unless it has a level of its own.",
+    "Una cifra recibe una alerta temprana al usar esta parte de su límite, salvo que tenga un nivel propio.",
+)
+_WARNING_GUIDE = Text(
+    "Optional. A figure's own early-warning level, with the same key and unit as its limit.",
+    "Opcional. El nivel de alerta temprana de una cifra, con la misma clave y unidad que su límite.",
 )

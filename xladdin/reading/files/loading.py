@@ -1,7 +1,7 @@
 """Open a file, or take a grid, and give back its clean table with an account of what was done."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -66,7 +66,21 @@ class Loaded:
         )
 
 
-def load(path: Path | str, options: FileOptions = _DEFAULTS, *, schedule: bool = False) -> Loaded:
+def parse_table(content: bytes, options: FileOptions) -> tuple[Raw, Table]:
+    """Find the table in a file's content. The result does not depend on the period asked for."""
+    if is_workbook(content):
+        return workbook_table(content, options)
+    raw = split_lone_column(read_delimited(content, options), options)
+    return raw, find_table(filled_rows(raw.grid, options), options)
+
+
+def load(
+    path: Path | str,
+    options: FileOptions = _DEFAULTS,
+    *,
+    schedule: bool = False,
+    parse: Callable[[bytes, FileOptions], tuple[Raw, Table]] = parse_table,
+) -> Loaded:
     """The format is told by the content, whatever the extension. Errors start with the file's name.
 
     A `schedule` lists what falls due, so its dates lie ahead and cut no row. If it also has a column of
@@ -75,11 +89,7 @@ def load(path: Path | str, options: FileOptions = _DEFAULTS, *, schedule: bool =
     path = Path(path)
     try:
         content = read_bytes(path)
-        if is_workbook(content):
-            raw, table = workbook_table(content, options)
-        else:
-            raw = split_lone_column(read_delimited(content, options), options)
-            table = find_table(filled_rows(raw.grid, options), options)
+        raw, table = parse(content, options)
         try:
             loaded = _tidied(raw, table, options, schedule)
         except InputError as error:  # the rows asked for may be on a sheet that was not read
