@@ -1,5 +1,6 @@
 """The credit headline: the capital of each product and of the book, its range, and its backtest."""
 
+from datetime import date
 from numbers import Integral
 
 import numpy as np
@@ -10,12 +11,13 @@ from engine.credit.contributions import contributions as contributions_of
 from engine.credit.frames import checked_history, span_of
 from engine.credit.history import History
 from engine.credit.measures import check_depth
+from engine.credit.past import Cut
 from engine.credit.persistence import Information
 from engine.credit.predictive import FIGURES, Capital, Recipe
 from engine.credit.ranges import ranges
 from engine.credit.rolling import WARM_UP_WINDOWS, backtest
 from engine.errors import InputError
-from engine.stats.headline import Headline, Row, checked_level
+from engine.stats.headline import Headline, Row, checked_level, last_day
 from engine.stats.horizon import Horizon, Span
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text, figure_text
@@ -44,6 +46,10 @@ def headline(
     contributions: bool = True,
     scenarios: int = SCENARIOS,
     seed: int = DEFAULT_SEED,
+    paper: bool = True,
+    as_of: date | str | None = None,
+    window_as_of: date | str | None = None,
+    balances_as_of: date | str | None = None,
 ) -> Headline:
     """Estimate the capital of a retail book, allowing for how few independent periods its history holds.
 
@@ -63,6 +69,14 @@ def headline(
         Whether to add the tables of contributions, for which the scenarios are drawn again.
     scenarios, seed
         The number of simulated scenarios, and their seed.
+    paper
+        Whether to add the figures of the paper's model, and its backtest.
+    as_of
+        The history is used up to this date. Each row's `outcome` is then the loss one window later.
+    window_as_of
+        It changes nothing, because the model uses all history and no date ever leaves it.
+    balances_as_of
+        The buckets are weighted by their exposures of this earlier date. It needs `check=False`.
 
     Returns
     -------
@@ -74,10 +88,22 @@ def headline(
     --------
     >>> headline(history, p=0.999).details["contributions"]  # doctest: +SKIP
     """
-    book = history if isinstance(history, History) else checked_history(history)
-    recipe = Recipe(checked_level(p), horizon, _whole("scenarios", scenarios, 1), _whole("seed", seed, 0))
-    if not isinstance(check, bool | np.bool_):
-        raise InputError(f"check is True or False, not {check!r}.", f"check es True o False, no {check!r}.")
+    whole = history if isinstance(history, History) else checked_history(history)
+    for name, flag in (("check", check), ("contributions", contributions), ("paper", paper)):
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(
+                f"{name} is True or False, not {flag!r}.", f"{name} es True o False, no {flag!r}."
+            )
+    if check and balances_as_of is not None:
+        raise InputError(
+            "balances_as_of has no range or backtest; set check to no.",
+            "balances_as_of no tiene rango ni backtest; ponga comprobar en no.",
+        )
+    recipe = Recipe(
+        checked_level(p), horizon, _whole("scenarios", scenarios, 1), _whole("seed", seed, 0), bool(paper)
+    )
+    cut = Cut.of(whole, as_of, window_as_of, balances_as_of)
+    book = cut.history()
     span, depth = span_of(book, horizon), check_depth(recipe.scenarios, recipe.p)
     capital = Capital.of(book, recipe)
     papers, paper_notes = capital.papers()
@@ -88,7 +114,7 @@ def headline(
         ends, (records, backtest_notes) = ranges(capital), backtest(book, span, recipe)
         notes += backtest_notes
     moves = (book.weights > 0) @ book.varies("default_rate")
-    rows = []
+    outcomes, rows = cut.outcomes(span), []
     for at, (label, exposure) in enumerate(zip(book.labels, book.exposures.tolist(), strict=True)):
         for number, (figure, value) in enumerate(zip(FIGURES, capital.figures[at].tolist(), strict=True)):
             low, high = (None, None) if ends is None else ends[at, number].tolist()
@@ -97,10 +123,12 @@ def headline(
                     label, figure, value, value * exposure, recipe.p, span.days, _MODELS[number],
                     papers[at][number], low, high, records[label][number] if records else None,
                     (_STILL,) if figure == "var" and not moves[at] else (),
+                    outcomes[at] if outcomes else None,
                 )
             )  # fmt: skip
     details = _contributions(capital) if contributions else {}
-    return Headline(tuple(rows), (*notes, *_simulation_error(capital)), details=details)
+    notes += _simulation_error(capital)
+    return Headline(tuple(rows), tuple(notes), details=details, as_of=last_day(pd.Index(book.dates)))
 
 
 def _whole(name: str, value: int, least: int) -> int:

@@ -139,7 +139,7 @@ def history_from(frame: pd.DataFrame, place: Place = _by_position) -> History:
             f"every exposure is 0 at the latest date, {latest}.",
             f"todas las exposiciones son 0 en la última fecha, {latest}.",
         )
-    notes = _size_notes(len(dates), [name for name, kept in zip(names, held, strict=True) if not kept])
+    notes = size_notes(len(dates), [name for name, kept in zip(names, held, strict=True) if not kept])
     keys, rows = [key for key, kept in zip(keys, held, strict=True) if kept], rows[:, held]
     values = {"default_rate": frame["default_rate"].to_numpy(float)[rows]}
     notes += _idle_notes(
@@ -246,7 +246,8 @@ def _row_of_each(
     return rows
 
 
-def _size_notes(dates: int, unheld: Sequence[str]) -> list[Text]:
+def size_notes(dates: int, unheld: Sequence[str] = ()) -> list[Text]:
+    """Return the notes on a history with few dates, and on the buckets that have no exposure."""
     notes = []
     if dates < FEW_DATES:
         notes.append(
@@ -279,16 +280,19 @@ def _idle_notes(rows: Integers, place: Place) -> list[Text]:
     return [CAUTION + note]
 
 
+def absent_note(parameter: str) -> Text:
+    """Return the note that a CCF or LGD of 1 stands in for a missing column."""
+    return Text(
+        f"There is no {parameter} column, so {parameter.upper()} is 1.",
+        f"No hay columna {parameter}, así que {parameter.upper()} es 1.",
+    )
+
+
 def _optional(
     frame: pd.DataFrame, parameter: str, rows: Integers, rates: Floats, place: Place, notes: list[Text]
 ) -> Floats:
     if parameter not in frame:
-        notes.append(
-            Text(
-                f"There is no {parameter} column, so {parameter.upper()} is 1.",
-                f"No hay columna {parameter}, así que {parameter.upper()} es 1.",
-            )
-        )
+        notes.append(absent_note(parameter))
         return np.ones(rows.shape)
     values = frame[parameter].to_numpy(float)[rows]
     blank = np.isnan(values)

@@ -78,6 +78,7 @@ class Recipe:
     horizon: str | Horizon | None
     scenarios: int
     seed: int
+    paper: bool = True
 
     def simulate(self, *models: Model) -> list[tuple[Losses, ...]]:
         return simulate_together(models, self.scenarios, self.seed, kept_share(self.scenarios, self.p))
@@ -101,7 +102,10 @@ class Capital:
         information = Information.of(history, span_of(history, recipe.horizon).rows)
         dependence = Dependence.of(history, PAPER)
         model = predictive_model(history, information, dependence)
-        losses, paper_losses = recipe.simulate(model, fit_model(history, PAPER, dependence=dependence))
+        if recipe.paper:
+            losses, paper_losses = recipe.simulate(model, fit_model(history, PAPER, dependence=dependence))
+        else:
+            losses, paper_losses = recipe.simulate(model)[0], ()
         tails = np.array([[figure.value for figure in empirical(each, recipe.p)] for each in losses])
         # The predictive margins would raise the mean too, but doubt about it is no expected loss.
         figures = np.column_stack([tails, historical_losses(history).mean(axis=0)])
@@ -109,8 +113,11 @@ class Capital:
 
     def papers(self, *, book_only: bool = False) -> tuple[list[list[float | None]], list[Text]]:
         """Return table 16's `FIGURES` by label, and a note for the labels whose tail could not be fitted."""
-        figures, unfitted, simulated = [], [], self.paper_losses
-        for label, losses in list(zip(self.history.labels, simulated, strict=True))[-1 if book_only else 0 :]:
+        labels = self.history.labels[-1:] if book_only else self.history.labels
+        if not self.paper_losses:
+            return [[None] * len(FIGURES) for _ in labels], []
+        figures, unfitted = [], []
+        for label, losses in zip(labels, self.paper_losses[-len(labels) :], strict=True):
             var, es = pot_values(losses, self.recipe.p)
             figures.append([var, es, expected_loss(losses).value])
             if var is None:

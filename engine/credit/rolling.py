@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Integers
-from engine.credit.benchmarks import historical_losses
 from engine.credit.history import TOTAL, History, date_label
+from engine.credit.past import losses_after
 from engine.credit.predictive import Capital, Recipe
 from engine.errors import RiskbookError
 from engine.stats.headline import Record
@@ -63,7 +63,7 @@ def _forecast(history: History, recipe: Recipe, period: tuple[int, int]) -> _For
     try:
         past = history.until(origin)
         capital = Capital.of(past, recipe)
-        lost = historical_losses(history.until(end, weighted_at=origin))[-1]
+        lost = losses_after(history, origin, end)
     except RiskbookError as error:
         return error.text.prefixed(date_label(history.dates[origin]))
     values = dict(zip(past.labels, np.column_stack([capital.figures, lost]), strict=True))

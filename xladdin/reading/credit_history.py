@@ -83,6 +83,10 @@ _UNDIVIDED = {
 }
 _UNDIVIDED_FIELDS = tuple(replace(f, required=False) if f.name in _UNDIVIDED else f for f in FIELDS)
 ALL = "all"
+NO_EXPOSURE = Text(
+    "There is no exposure column, so each account has an exposure of 1.",
+    "No hay columna de exposición, así que cada cuenta tiene una exposición de 1.",
+)
 
 _SPELLINGS = {
     "mortgage": (
@@ -151,12 +155,7 @@ def _from_counts(records: Records) -> Records:
         ).at(records.place(int(row)))
     notes = [Text("The default rate is defaults over accounts.", "La tasa es incumplimientos sobre cuentas.")]
     if "exposure" not in records.frame:
-        notes.append(
-            Text(
-                "There is no exposure column, so each account has an exposure of 1.",
-                "No hay columna de exposición, así que cada cuenta tiene una exposición de 1.",
-            )
-        )
+        notes.append(NO_EXPOSURE)
     implied = {"exposure": accounts, "default_rate": defaults / accounts}
     frame = pd.DataFrame({**implied, **dict(records.frame)})
     return replace(records, frame=frame, notes=(*records.notes, *notes))

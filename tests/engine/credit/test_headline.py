@@ -84,6 +84,39 @@ def test_a_forecast_is_the_headline_of_its_date_with_that_dates_exposures():
     assert set(table["verdict"]) <= {"too_few", "yellow"}
 
 
+@pytest.fixture
+def moving_book():
+    history = pool_history(0, 20, 4)
+    history["exposure"] = np.random.default_rng(2).uniform(1, 9, len(history))
+    return history, history["date"].unique()
+
+
+def test_a_past_date_gives_the_cut_history_and_the_backtests_outcome(moving_book):
+    history, dates = moving_book
+    past = headline(history, as_of=dates[15] + pd.Timedelta(days=9), **FEW)
+    cut = headline(history[history["date"] <= dates[15]], **FEW)
+    pd.testing.assert_frame_equal(past.table, cut.table)
+    assert past.as_of == cut.as_of == dates[15].date()
+    made = headline(history, paper=False, **FEW).forecasts.set_index(["date", "name", "figure"])["outcome"]
+    assert [row.outcome for row in past.rows] == [made[dates[15], row.name, row.figure] for row in past.rows]
+    assert {row.outcome for row in headline(history, as_of=dates[16], check=False, **FEW).rows} == {None}
+
+
+def test_each_step_of_a_move_isolates_its_cause(moving_book):
+    history, dates = moving_book
+    today, then = figures(history), {"balances_as_of": dates[-2]}
+    last = figures(history, as_of=dates[-1], window_as_of=dates[-1], balances_as_of=dates[-1], paper=False)
+    pd.testing.assert_frame_equal(
+        last.drop(columns=["paper", "notes"]), today.drop(columns=["paper", "notes"])
+    )
+    assert last["paper"].isna().all()
+    pd.testing.assert_frame_equal(figures(history, window_as_of=dates[-2], **then), figures(history, **then))
+    unmoved = history.copy()
+    unmoved.loc[history["date"] == dates[-1], "exposure"] = history["exposure"].to_numpy()[-8:-4]
+    pd.testing.assert_frame_equal(figures(history, **then), figures(unmoved))
+    assert figures(history, **then).loc[("total", "var"), "value"] != today.loc[("total", "var"), "value"]
+
+
 def test_contributions_add_up_and_rescaling_changes_only_amounts():
     history = pool_history(1, 60, 12).assign(bucket=lambda t: t["product"], product=["A", "A", "B", "C"] * 60)
     result = headline(history, check=False, scenarios=10_000)
@@ -131,6 +164,8 @@ def test_a_paper_figure_that_keeps_failing_gets_a_caution():
         (pd.DataFrame, {"scenarios": 50}, "None of 50 scenarios"),
         (pd.DataFrame, {"seed": -1}, "seed must be a whole number"),
         (pd.DataFrame, {"check": "no"}, "check is True or False"),
+        (pd.DataFrame, {"balances_as_of": "2100-01-01"}, "balances_as_of has no range or backtest"),
+        (pd.DataFrame, {"window_as_of": "1900-01-01"}, "window_as_of: the history has no row"),
         (pd.DataFrame.to_numpy, {}, "DataFrame is needed"),
         (lambda table: table.drop(columns="exposure"), {}, '"exposure" is missing'),
         (lambda table: table.assign(date="soon"), {}, '"date" cannot be read'),

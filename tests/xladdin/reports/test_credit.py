@@ -11,9 +11,13 @@ from xladdin import udfs
 from xladdin.functions.credit.arguments import sample_rows
 from xladdin.hosts import comparing
 from xladdin.reading.grid import as_grid
+from xladdin.reports.book import Book
 from xladdin.reports.building import write_report
+from xladdin.reports.expressions import Expr
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import find_method
+from xladdin.reports.methods.credit.calls import Calls
+from xladdin.reports.methods.credit.headline import list_assumptions
 
 METHOD = find_method("credit")
 QUICK = {"scenarios": 4_000, "replicates": 10, "test_replicates": 19}
@@ -31,6 +35,20 @@ def row_under(rows, title, label):
     return [
         cell for cell in next(row for row in rows[start:] if row[0] == label)[1:] if cell not in (None, "")
     ]
+
+
+def test_only_the_inputs_that_the_data_lacks_are_listed_as_assumed():
+    def assumed(*absent):
+        book = Book("en")
+        header, *_ = rows = sample_rows("I", 24)
+        kept = [[cell for name, cell in zip(header, row, strict=True) if name not in absent] for row in rows]
+        book.inputs["history"] = Expr("history", lambda: kept)
+        list_assumptions(Calls(book))
+        return [each.en for each in book.assumptions]
+
+    assert assumed("accounts") == []
+    assert assumed("lgd") == ["An LGD of 100% is assumed, because the data has none."]
+    assert len(assumed("lgd", "ccf")) == 2
 
 
 def test_the_ratings_report_has_every_table_and_figure(shared_data, tmp_path):

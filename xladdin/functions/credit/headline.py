@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from engine.credit import headline
 from engine.credit.frames import span_of
 from engine.credit.history import History
+from engine.credit.past import Cut
 from engine.credit.rolling import periods_of
 from engine.credit.stress import LoanExposure
 from engine.stats.headline import Headline
@@ -46,10 +47,16 @@ _KEYS = {
 _TABLES = {"contributions": "contribuciones", "product_contributions": "contribuciones por producto"}
 
 
+def _cut(history: History, options: Mapping[str, Any]) -> Cut:
+    return Cut.of(history, *map(options.get, ("as_of", "window_as_of", "balances_as_of")))
+
+
 @remembered
 def _headline(history: History, options: Mapping[str, Any]) -> Headline:
-    checked = options.get("check", True)
-    forecasts = len(periods_of(history, span_of(history, options.get("horizon")))[0]) if checked else 0
+    forecasts = 0
+    if options.get("check", True):
+        ends = periods_of(history, span_of(history, options.get("horizon")))[1]
+        forecasts = int((ends <= _cut(history, options).last).sum())
     work.check_headline(history, options.get("scenarios", DEFAULT_SCENARIOS), forecasts)
     return headline(history, **options)
 
@@ -70,8 +77,13 @@ def credit_headline(
     scenarios: StressScenarios = None,
 ) -> Table:
     if settings.stresses(scenarios):
-        span = span_of(history, settings.options.get("horizon"))
-        return stress_result(LoanExposure(history), scenarios, span, settings.buffer)
-    # The contributions need no backtest, and the other tables need no contributions.
-    only = {"check": False} if settings.table in _TABLES else {"contributions": False}
-    return headline_table(_headline(history, {**settings.options, **only}), settings)
+        book = _cut(history, settings.options).history()
+        span = span_of(book, settings.options.get("horizon"))
+        return stress_result(LoanExposure(book), scenarios, span, settings.buffer, book.notes)
+    options = {**settings.options, "contributions": settings.table in _TABLES}
+    if settings.table in (*_TABLES, "outcomes"):  # these tables show no backtest and no figure of the paper
+        options |= {"check": False, "paper": False}
+    if "window_as_of" in options:  # once checked, it changes nothing, so it must not cause a new simulation
+        _cut(history, options)
+        del options["window_as_of"]
+    return headline_table(_headline(history, dict(sorted(options.items()))), settings)

@@ -23,6 +23,18 @@ def test_the_cell_equals_python_and_the_paper_column_is_table_16s_model():
         assert parts["contribution"].sum() == pytest.approx(table.loc[("total", "es"), "value"])
 
 
+def test_a_past_date_gives_its_figures_and_the_loss_that_followed():
+    rows, history = sample_rows("AI", 36), sample_history("AI", 36)
+    header, *past = udfs.CREDIT_HEADLINE(rows, [*QUICK, ["as_of", "2025-10-31"], ["table", "outcomes"]])
+    cut = frame(udfs.CREDIT_HEADLINE([rows[0], *rows[1 : 1 + 23 * 7]], QUICK), "name", "figure")
+    assert [row[header.index("forecast")] for row in past] == cut["value"].tolist()
+    then, later = (history[history["date"] == day] for day in ("2025-10-31", "2026-10-31"))
+    lost = (later["default_rate"] * later["ccf"] * later["lgd"]).to_numpy() @ then["exposure"]
+    assert past[-1][header.index("outcome")] == pytest.approx(lost / then["exposure"].sum())
+    stress = udfs.CREDIT_HEADLINE(rows, [["as_of", "2025-10-31"], ["table", "stress"]])
+    assert stress == udfs.CREDIT_HEADLINE(rows[: 1 + 23 * 7], [["table", "stress"]])
+
+
 def test_a_backtest_too_large_for_a_cell_is_refused():
     with pytest.raises(LimitError, match="A backtest of 2 forecasts is over the limit of a cell"):
         udfs.CREDIT_HEADLINE(sample_rows(), [["scenarios", 4_000_000]])

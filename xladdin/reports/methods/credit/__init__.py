@@ -28,6 +28,7 @@ _HEADINGS = {
 
 def layout(book: Book) -> None:
     calls = Calls(book)
+    headline.list_assumptions(calls)
     pages = headline.pages_of(calls)
     summary.add_summary(calls, pages)
     headline.add_sheets(calls, pages)

@@ -1,7 +1,9 @@
 """The credit headline's pages: every product's figures, and the contributions to its ES."""
 
+from engine.credit.history import absent_note
 from engine.credit.predictive import FIGURES
 from engine.text import Text
+from xladdin.reading.credit_history import NO_EXPOSURE
 from xladdin.reports.headline_pages import HeadlinePages
 from xladdin.reports.methods.credit.calls import BUCKETS, LABELS, PRODUCTS, Calls
 from xladdin.reports.methods.credit.labels import BUCKET, PRODUCT, contribution_columns
@@ -15,6 +17,27 @@ _WHY = Text(
     "él. Difieren del artículo (el modelo de la tabla 16) porque las marginales se ensanchan más cuantos "
     "menos períodos independientes tiene la historia; el artículo siempre duplica un ancho de banda.",
 )
+_ASSUMED = {
+    absent_note("lgd"): Text(
+        "An LGD of 100% is assumed, because the data has none.",
+        "Se supone una LGD del 100%, porque los datos no la incluyen.",
+    ),
+    absent_note("ccf"): Text(
+        "A credit conversion factor of 1 is assumed, because the data has none.",
+        "Se supone un factor de conversión de 1, porque los datos no lo incluyen.",
+    ),
+    NO_EXPOSURE: Text(
+        "Every account is assumed to have the same exposure, because the data has none.",
+        "Se supone la misma exposición en todas las cuentas, porque los datos no la incluyen.",
+    ),
+}
+
+
+def list_assumptions(calls: Calls) -> None:
+    """Tell the committee paper which inputs of the headline the data did not give."""
+    call = calls("CREDIT_BOOK")
+    if not calls.book.live and not call.failure and call.outcome:
+        calls.book.assumptions += [words for note, words in _ASSUMED.items() if note in call.outcome.notes]
 
 
 def pages_of(calls: Calls) -> HeadlinePages:
