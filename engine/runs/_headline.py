@@ -11,6 +11,7 @@ from engine.runs.accounts import REQUIRED_ITEMS
 from engine.runs.outflows import Rule
 from engine.runs.panel import LONE_BANK, Bank
 from engine.runs.paper import with_paper
+from engine.runs.past import DatedPanel, Day, check_balances_as_of
 from engine.runs.requirement import measure, span_of
 from engine.runs.shortfall import PAPER_FACTOR, StressModel, with_paper_levels
 from engine.runs.stress import DEFAULT_SCENARIOS
@@ -33,6 +34,9 @@ def headline(
     deposits: str | Sequence[str] | None = None,
     factor: float = PAPER_FACTOR,
     seed: int = DEFAULT_SEED,
+    as_of: Day = None,
+    window_as_of: Day = None,
+    balances_as_of: Day = None,
 ) -> Headline:
     """Estimate the liquidity index that each bank, and the system, needs against a run on its deposits.
 
@@ -55,6 +59,12 @@ def headline(
         The number of volatilities in the required index, at a confidence of up to 95%.
     seed
         The seed of the range, and of the paper's scenarios.
+    as_of
+        The last date to use. Each row's `outcome` is then the outflow that followed, over liabilities.
+    window_as_of
+        Accepted as in every headline. It changes nothing, because this model uses the whole history.
+    balances_as_of
+        Applies the latest risk estimate to the balance sheets of this earlier date. It needs `check=False`.
 
     Returns
     -------
@@ -65,7 +75,14 @@ def headline(
     --------
     >>> headline(panel, p=0.99).table  # doctest: +SKIP
     """
-    p, banks = checked_level(p), _banks(panel, deposits)
+    p = checked_level(p)
+    if balances_as_of is not None:
+        check_balances_as_of(check, paper)
+        paper = False
+    dated = DatedPanel.of(
+        _banks(panel, deposits), as_of=as_of, window_as_of=window_as_of, balances_as_of=balances_as_of
+    )
+    banks = dated.banks
     if not isinstance(factor, Real) or not 0 < factor <= MOST_FACTOR:
         raise InputError(
             f"factor: a number above 0 and up to {MOST_FACTOR} is needed, not {factor}.",
@@ -77,7 +94,7 @@ def headline(
     def assess() -> tuple[Assessed, ...]:
         return assess_banks(fit_banks(banks, model), factor, with_paper_levels(p), DEFAULT_SCENARIOS, seed)
 
-    result = measure(banks, span, Rule.of(p, factor), check, seed)
+    result = measure(banks, span, Rule.of(p, factor), check, seed, later=dated.later, held=dated.held)
     return with_paper(result, banks, model, assess, True if check and paper is None else paper)
 
 

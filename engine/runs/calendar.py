@@ -17,7 +17,10 @@ _SEASON_BY_DAYS = {(6, 8): 52, (13, 14): 26, (15, 16): 24, (28, 31): 12, (89, 92
 
 def spacing(dates: Dates) -> float:
     """The usual number of days between dates."""
-    return float(np.median(_steps(dates))) if len(dates) > 1 else 1.0
+    if len(dates) < 2:
+        return 1.0
+    steps = np.sort(_steps(dates))  # np.median costs several times as much on a short array
+    return float(steps[(len(steps) - 1) // 2] + steps[len(steps) // 2]) / 2
 
 
 def season(dates: Dates) -> int:

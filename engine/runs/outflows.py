@@ -94,8 +94,12 @@ class Outflows:
 
     def required(self, rule: Rule, row: int) -> float:
         """Return the required index from the rows up to `row` alone."""
+        return self._as_index(self.run_off(rule, row), row)
+
+    def run_off(self, rule: Rule, row: int) -> float:
+        """Return the share of deposits that a run would take, from the rows up to `row` alone."""
         volatility = downside_volatility(self.falls[:row], self.clock[: row + 1])
-        return self._as_index(rule.multiple * float(rule.stressed(volatility)), row)
+        return rule.multiple * float(rule.stressed(volatility))
 
     def range(self, rule: Rule, seed: int) -> tuple[float, float]:
         """Return the ends of the 90% range of the latest required index, by a block bootstrap."""
@@ -115,9 +119,22 @@ class Outflows:
         """Return the deposits that left between these rows, as a share of the starting liabilities."""
         return (self.deposits[starts] - self.deposits[ends]) / self.bank.liabilities[starts]
 
+    def outcomes(self, starts: Integers | int, ends: Integers | int) -> Floats:
+        """Return the outflow over liabilities, and then the part of it beyond the liquid assets."""
+        lost = self.lost(np.asarray(starts), np.asarray(ends))
+        held = self.bank.liquid_assets[starts] / self.bank.liabilities[starts]
+        return np.array([lost, np.maximum(lost - held, 0)])
+
     def _as_index(self, share: float, row: int) -> float:
-        """The paper applies the deposits' volatility to all liabilities. Deposits may also be the larger."""
-        return min(share, 1.0) * max(float(self.deposits[row] / self.bank.liabilities[row]), 1.0)
+        return index_for(share, float(self.deposits[row]), float(self.bank.liabilities[row]))
+
+
+def index_for(run_off: float, deposits: float, liabilities: float) -> float:
+    """Return the liquidity index that meets the loss of this share of the deposits.
+
+    As in the paper, the share applies to all liabilities. It applies to the deposits if they are larger.
+    """
+    return min(run_off, 1.0) * max(deposits / liabilities, 1.0)
 
 
 def backtest_periods(dates: pd.DatetimeIndex, span: Span, first: int) -> tuple[Integers, Integers]:
@@ -125,6 +142,14 @@ def backtest_periods(dates: pd.DatetimeIndex, span: Span, first: int) -> tuple[I
     starts, ends = span.periods(dates, first)
     kept = _within((dates[ends] - dates[starts]).days.to_numpy(), span)
     return starts[kept], ends[kept]
+
+
+def period_end(dates: pd.DatetimeIndex, span: Span, start: int) -> int | None:
+    """Return the row one horizon after `start`, or None if the data end first or have a gap there."""
+    end = int(span.ends(dates)[start])
+    if end < 0 or not _within(np.array((dates[end] - dates[start]).days), span):
+        return None
+    return end
 
 
 @cache

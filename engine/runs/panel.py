@@ -36,6 +36,13 @@ class Bank:
     def deposits(self) -> Deposits:
         return Deposits(self.kinds, self.balances, self.dates)
 
+    @property
+    def usable(self) -> Flags:
+        """Whether each date has no blank or negative figure, and has both liabilities and deposits."""
+        figures = np.column_stack([self.liquid_assets, self.liabilities, self.balances])
+        possible = (np.isfinite(figures) & (figures >= 0)).all(axis=1)
+        return np.asarray(possible & (self.liabilities > 0) & (self.balances > 0).any(axis=1))
+
     def keep(self, rows: Flags) -> "Bank":
         return replace(
             self,

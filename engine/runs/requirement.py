@@ -10,8 +10,9 @@ from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.runs import calendar
 from engine.runs.history import LEAST_DATES, SWAPPED, check_length
-from engine.runs.outflows import WARM_UP_PERIODS, Outflows, Rule, backtest_periods
+from engine.runs.outflows import WARM_UP_PERIODS, Outflows, Rule, backtest_periods, index_for
 from engine.runs.panel import Bank, usual_spacing
+from engine.runs.past import outcomes_after
 from engine.runs.table import ReportDate
 from engine.runs.volatility import total_deposits
 from engine.stats.headline import TOTAL, Headline, Record, Row
@@ -56,6 +57,14 @@ class _Member:
         return self.forecasts[row]
 
 
+@dataclass(frozen=True)
+class _Holding:
+    """A bank up to the balance sheet that is measured, with its required index and then its range."""
+
+    bank: Bank
+    required: Floats
+
+
 def row_name(bank: Bank) -> str:
     """A bank must not pass for the system's row."""
     return f"{bank.name} (bank)" if bank.name == TOTAL else bank.name
@@ -71,12 +80,27 @@ def span_of(banks: tuple[Bank, ...], horizon: str | Horizon | None) -> Span:
     return Span.of(usual_dates(banks), horizon, "1M")
 
 
-def measure(banks: tuple[Bank, ...], span: Span, rule: Rule, check: bool, seed: int) -> Headline:
-    """Return the headline without the paper's figures. One bank's failure does not stop the others."""
+def measure(
+    banks: tuple[Bank, ...],
+    span: Span,
+    rule: Rule,
+    check: bool,
+    seed: int,
+    *,
+    later: tuple[Bank, ...] = (),
+    held: tuple[Bank, ...] = (),
+) -> Headline:
+    """Return the headline without the paper's figures. One bank's failure does not stop the others.
+
+    `later` and `held` are those of a `DatedPanel`: the dates that give the outcomes, and the earlier
+    balances to which the risk estimate is applied.
+    """
     when = ReportDate.on_or_before(banks, None)
+    sheet_date = ReportDate.on_or_before(held, None) if held else when
+    earlier = {bank.name: bank for bank in held}
     blank = Row(TOTAL, FIGURES[0], None, None, rule.p, span.days, _MODEL)
     members, rows, failures = [], [], []
-    counted: list[tuple[_Member, Floats]] = []
+    counted: list[tuple[_Member, _Holding]] = []
     for bank in banks:
         own = replace(blank, name=row_name(bank))
         try:
@@ -88,21 +112,49 @@ def measure(banks: tuple[Bank, ...], span: Span, rule: Rule, check: bool, seed: 
         members.append(member)
         last = len(member.bank.dates) - 1
         required = np.array([member.required(last), *(member.outflows.range(rule, seed) if check else ())])
+        holding = _Holding(member.bank, required)
+        if bank.name in earlier:
+            holding = _held_earlier(member, earlier[bank.name]) or holding
         records = _own_records(member) if check else None
         own = replace(own, notes=member.notes)
-        if when.lists(member.bank):
-            counted.append((member, required))
-            rows += _rows(own, [(member, required)], records)
+        if holding.bank.dates[-1] <= sheet_date.day and sheet_date.lists(holding.bank):
+            counted.append((member, holding))
+            rows += _rows(own, [holding], records)
         else:
-            rows += _rows_of_leaver(own, member, required, records)
+            rows += _rows_of_leaver(own, holding, records, sheet_date)
     if not members:
         raise failures[0]
-    total = replace(blank, notes=_total_notes(banks, [member for member, _ in counted], when))
+    total = replace(blank, notes=_total_notes(held or banks, [member for member, _ in counted], sheet_date))
     if counted:
-        rows += _rows(total, counted, _system_records(members, span, when.grace) if check else None)
+        records = _system_records(members, span, when.grace) if check else None
+        rows += _rows(total, [holding for _, holding in counted], records)
     else:
         rows += [total, replace(blank, figure=FIGURES[1])]
-    return Headline(tuple(rows), span.notes)
+    if later and counted:
+        rows = _with_outcomes(rows, [member.bank for member, _ in counted], later, span, when.grace)
+    return Headline(tuple(rows), span.notes, as_of=pd.Timestamp(when.day).date())
+
+
+def _held_earlier(member: _Member, earlier: Bank) -> _Holding | None:
+    """Apply a bank's latest risk estimate to its last usable balance sheet in `earlier`, if it has one."""
+    bank = earlier.keep(earlier.usable)
+    if not len(bank.dates):
+        return None
+    run_off = member.outflows.run_off(member.rule, len(member.bank.dates) - 1)
+    deposits = float(total_deposits(bank.deposits)[0][-1])
+    return _Holding(bank, np.array([index_for(run_off, deposits, float(bank.liabilities[-1]))]))
+
+
+def _with_outcomes(
+    rows: Sequence[Row], banks: Sequence[Bank], later: Sequence[Bank], span: Span, grace: int
+) -> list[Row]:
+    own, system = outcomes_after(banks, later, span, grace)
+    by_name = {row_name(bank): own.get(bank.name) for bank in banks} | {TOTAL: system}
+    filled = []
+    for row in rows:
+        pair = by_name.get(row.name)
+        filled.append(row if pair is None else replace(row, outcome=float(pair[FIGURES.index(row.figure)])))
+    return filled
 
 
 def _is_odd(bank: Bank, usual: float) -> bool:
@@ -140,9 +192,7 @@ def _member(given: Bank, span: Span, rule: Rule, when: ReportDate) -> _Member:
 
 def _usable(bank: Bank) -> tuple[Bank, list[Text]]:
     """Leave out the dates with a blank or an impossible figure, and say so."""
-    figures = np.column_stack([bank.liquid_assets, bank.liabilities, bank.balances])
-    usable = (np.isfinite(figures) & (figures >= 0)).all(axis=1)
-    usable &= (bank.liabilities > 0) & (bank.balances > 0).any(axis=1)
+    usable = bank.usable
     if usable.all():
         check_length(len(usable))
         return bank, []
@@ -158,11 +208,11 @@ def _usable(bank: Bank) -> tuple[Bank, list[Text]]:
     return bank.keep(usable), [as_caution(left_out)]
 
 
-def _rows(like: Row, counted: Sequence[tuple[_Member, Floats]], records: list[Record] | None) -> list[Row]:
-    """Weight these banks by their liabilities. Each comes with its required index, and then its range."""
-    liabilities = np.array([member.bank.liabilities[-1] for member, _ in counted])
-    indices = np.array([member.bank.liquid_assets[-1] for member, _ in counted]) / liabilities
-    required, size = np.array([each for _, each in counted]), float(liabilities.sum())
+def _rows(like: Row, counted: Sequence[_Holding], records: list[Record] | None) -> list[Row]:
+    """Return the rows of the two figures for these banks, weighted by their liabilities."""
+    liabilities = np.array([each.bank.liabilities[-1] for each in counted])
+    indices = np.array([each.bank.liquid_assets[-1] for each in counted]) / liabilities
+    required, size = np.array([each.required for each in counted]), float(liabilities.sum())
     rows = []
     for at, shares in enumerate((required, np.maximum(required - indices[:, None], 0))):
         value, *ends = (liabilities / size @ shares).tolist()
@@ -173,14 +223,21 @@ def _rows(like: Row, counted: Sequence[tuple[_Member, Floats]], records: list[Re
     return rows
 
 
-def _rows_of_leaver(like: Row, member: _Member, required: Floats, records: list[Record] | None) -> list[Row]:
-    """A bank with no balance at the last date keeps its required index, but has no need and no amount."""
-    index, need = _rows(like, [(member, required)], records)
-    day = member.bank.dates[-1]
+def _rows_of_leaver(
+    like: Row, holding: _Holding, records: list[Record] | None, when: ReportDate
+) -> list[Row]:
+    """Return the rows of a bank with no balance at this date: a required index, but no need or amount."""
+    index, need = _rows(like, [holding], records)
+    day = holding.bank.dates[-1]
     note = Text(
         f"The last balance is of {day}, so the bank is not in the total.",
         f"El último saldo es del {day}, así que el banco no entra en el total.",
     )
+    if day > when.day:
+        note = Text(
+            f"The bank has no balance up to {when.day}, so it is not in the total.",
+            f"El banco no tiene saldo hasta el {when.day}, así que no entra en el total.",
+        )
     return [
         replace(index, amount=None, notes=(*index.notes, note)),
         replace(need, value=None, amount=None, low=None, high=None),
@@ -192,12 +249,11 @@ def _own_records(member: _Member) -> list[Record]:
     dates = pd.DatetimeIndex(bank.dates)
     starts, ends = backtest_periods(dates, outflows.span, outflows.warmed_up)
     required = np.array([member.required(row) for row in starts.tolist()])
-    lost, held = outflows.lost(starts, ends), bank.liquid_assets[starts] / bank.liabilities[starts]
+    lost, beyond = outflows.outcomes(starts, ends)
+    held = bank.liquid_assets[starts] / bank.liabilities[starts]
     return [
         Record.of_quantile(dates[starts], required, lost, member.rule.p),
-        Record.of_quantile(
-            dates[starts], np.maximum(required - held, 0), np.maximum(lost - held, 0), member.rule.p
-        ),
+        Record.of_quantile(dates[starts], np.maximum(required - held, 0), beyond, member.rule.p),
     ]
 
 

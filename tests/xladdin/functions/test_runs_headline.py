@@ -71,3 +71,28 @@ def test_the_papers_horizon_gets_a_caution_when_it_is_far_from_a_run():
 
     assert "Caution: the paper's horizon counts rows of the data, and in days it is 210" in notes(30)
     assert "paper's horizon" not in notes(4)
+
+
+@pytest.mark.parametrize("frequency", ["as_given", "monthly"])
+def test_a_past_date_within_a_month_equals_the_panel_cut_there(frequency):
+    day, quick = pd.Timestamp("2025-10-17"), {"check": "no", "paper": "no", "frequency": frequency}
+    cut = [PANEL[0], *(row for row in PANEL[1:] if row[0] <= day)]
+    assert figures(PANEL, as_of="2025-10-19", **quick).equals(figures(cut, **quick))
+    held = figures(PANEL, balances_as_of="2025-10-19", **quick).loc["total", "required_index"]
+    assert held["amount"] / held["value"] == pytest.approx(sum(row[3] for row in cut[1:] if row[0] == day))
+
+
+def test_outcomes_stop_at_the_report_date():
+    sums = frame(PANEL).drop(columns="bank").groupby("date").sum()
+    deposits = sums["demand_deposits"] + sums["time_deposits"]
+    lost = (deposits["2025-10-31"] - deposits["2025-11-28"]) / sums["liabilities"]["2025-10-31"]
+    past = {"as_of": "2025-10-31", "table": "outcomes"}
+    assert figures(PANEL, **past)["outcome"]["total", "required_index"] == pytest.approx(lost)
+    assert set(figures(PANEL, report_date="2025-11-21", **past)["outcome"]) == {""}
+
+
+def test_earlier_balances_are_refused_with_the_check_and_with_stress():
+    with pytest.raises(InputError, match="set check and paper to no"):
+        figures(PANEL, balances_as_of="2025-10-31")
+    with pytest.raises(InputError, match="does not apply to stress"):
+        figures(PANEL, balances_as_of="2025-10-31", table="stress")

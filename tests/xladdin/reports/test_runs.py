@@ -9,7 +9,7 @@ import pytest
 from xladdin.functions.runs.sample import sample_panel
 from xladdin.hosts import comparing
 from xladdin.reading.grid import as_grid
-from xladdin.reports.building import write_report
+from xladdin.reports.building import lay_out, write_report
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import find_method
 
@@ -141,3 +141,17 @@ def test_template_in_calc_before_and_after_other_data(calc, tmp_path, monkeypatc
     found = map(str, comparing.differences(book.workbook, tmp_path / "expected.xlsx", ("Audit",)))
     assert [each for each in found if not each.endswith("Balances. '")] == []
     assert "SIMULATED" not in str(book.sheet("Summary"))
+
+
+def test_the_papers_account_formulas_are_an_assumption_only_when_they_are_used():
+    panel = sample_panel(1, 20)
+    accounts = [["date", "bank", "code", "balance"]]
+    for day, bank, assets, owed, demand, time in panel[1:]:
+        balances = {"11": assets, "2101": demand, "2103": time, "26": owed - demand - time}
+        accounts += [[day, bank, *pair] for pair in balances.items()]
+    items = {"liquid_assets": "11", "liabilities": "21 + 26", "deposits": "21"}
+    own = [["since", "item", "formula"], *(["2000-01-01", *pair] for pair in items.items())]
+    edited = job(accounts, scenarios=1000)
+    edited.sources["formulas"] = Source(as_grid(own), "formulas.csv")
+    assert "annex A1" in lay_out(job(accounts, scenarios=1000)).assumptions[0].en
+    assert lay_out(edited).assumptions == lay_out(job(panel, scenarios=1000)).assumptions == []

@@ -4,11 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
+from engine.errors import InputError
 from engine.runs.outflows import RESAMPLES, Rule
 from engine.runs.paper import with_paper
+from engine.runs.past import DatedPanel, check_balances_as_of
 from engine.runs.requirement import measure, span_of
 from engine.runs.scenarios import exposure_of
 from engine.runs.stress import DEFAULT_SCENARIOS
+from engine.runs.table import ReportDate
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import Text
 from xladdin import limits
@@ -61,6 +64,8 @@ _KEYS = {
     "seed": SEED,
 }
 
+_PAST_DATES = ("as_of", "window_as_of", "balances_as_of")
+
 _measure = remembered(measure)
 
 
@@ -94,15 +99,31 @@ def ral_headline(
 ) -> Table:
     get = settings.options.get
     chosen = settings_of({name: value for name, value in settings.options.items() if name in PASSED_ON})
-    study = Study.of(panel, get("report_date"), chosen, get("formulas"))
+    past = {name: get(name) for name in _PAST_DATES if get(name)}
+    if past:
+        study = Study.of(panel, get("report_date"), replace(chosen, frequency="as_given"), get("formulas"))
+        dated = DatedPanel.of(study.banks, chosen.frequency, **past)
+        study = replace(study, banks=dated.banks, when=ReportDate.on_or_before(dated.banks, None))
+    else:
+        study = Study.of(panel, get("report_date"), chosen, get("formulas"))
+        dated = DatedPanel(study.banks)
     span, p, seed = span_of(study.banks, get("horizon")), get("p", 0.95), get("seed", DEFAULT_SEED)
     if settings.stresses(scenarios):
+        if refused := [name for name in past if name != "as_of"]:
+            raise InputError(
+                f"settings: {refused[0]} does not apply to stress scenarios; remove it.",
+                f"settings: {refused[0]} no se aplica a los escenarios de estrés; quítelo.",
+            )
         exposure, notes = exposure_of(study.banks)
         return stress_result(exposure, scenarios, span, exposure.liquid_assets, (*study.notes, *notes))
-    if settings.check:
+    if dated.held:
+        check_balances_as_of(settings.check, get("paper"))
+    check = settings.check and settings.table != "outcomes"
+    if check:
         _check_work(study, span.rows)
-    result = _measure(study.banks, span, Rule.of(p, study.model.stress.factor), settings.check, seed)
-    if settings.table == "figures":
+    rule = Rule.of(p, study.model.stress.factor)
+    result = _measure(study.banks, span, rule, check, seed, later=dated.later, held=dated.held)
+    if settings.table == "figures" and not dated.held:
         study = replace(study, model=replace(study.model, horizon=span.rows))
         assess = partial(study.assessed, p, get("scenarios", DEFAULT_SCENARIOS), seed)
         result = with_paper(result, study.banks, study.model, assess, get("paper", settings.check or None))

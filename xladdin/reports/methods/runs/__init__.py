@@ -1,8 +1,9 @@
 """The deposit-run report and template."""
 
-from engine.runs.accounts import annex_a1
+from engine.runs.accounts import annex_a1, annex_formulas
 from engine.text import Text
 from xladdin.functions.runs.sample import HEADER, sample_panel
+from xladdin.reading.bank_accounts import formula_text, holds_accounts
 from xladdin.reading.grid import Rows
 from xladdin.reports.book import Book
 from xladdin.reports.expressions import Area
@@ -23,6 +24,10 @@ _SPANISH_HEADER = (
     "depósitos a la vista",
     "depósitos a plazo",
 )
+_ANNEX_ASSUMED = Text(
+    "Accounts are grouped by the paper's formulas (annex A1), which follow Ecuador's chart of accounts.",
+    "Las cuentas se agrupan con las fórmulas del artículo (anexo A1), que siguen el catálogo de Ecuador.",
+)
 
 
 def _headings(english: tuple[str, ...], spanish: tuple[str, ...]) -> dict[str, Text]:
@@ -33,11 +38,21 @@ def _formulas() -> Rows:
     return [list(_FORMULA_HEADER), *annex_a1()]
 
 
+def _uses_annex(book: Book, calls: Calls) -> bool:
+    """Return whether the panel holds account balances, and the user has kept the paper's formulas."""
+    if not holds_accounts(book.data("panel").value.trimmed()):
+        return False
+    formulas = calls("RAL_FORMULA_TEXT")
+    return not formulas.failure and formulas.value == formula_text(annex_formulas())
+
+
 def layout(book: Book) -> None:
     for page in book.pages:
         if str(Area(page.name, 0, 0)) == book.names.get("origin_formulas"):
             page.widths[2] = _FORMULA_PIXELS
     calls, first = Calls(book), book.sheet(summary.NAME, summary.TITLE)
+    if not book.live and _uses_annex(book, calls):
+        book.assumptions.append(_ANNEX_ASSUMED)
     system = summary.add_figures(book, calls, first)
     calls.headline.add_sheet().page.widths[1] = _FIGURE_PIXELS
     add_stress(calls.headline)
