@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from numbers import Integral
 
 import numpy as np
@@ -10,13 +11,13 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.rates.book import CashFlows
-from engine.rates.currencies import CurveBook, on_common_dates
+from engine.rates.currencies import CurveBook, curves_up_to, on_common_dates
 from engine.rates.horizon import joint_risk, least_changes, leg_of, past_losses, require_changes
 from engine.rates.scaled_losses import DAILY_DECAY, SLOWER_DECAY, ScaledLosses, persistence, window_for
 from engine.rates.stated import Stated
 from engine.rates.tables import curve_books
 from engine.stats.backtest import BASEL_DAYS
-from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level
+from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level, last_day, rows_up_to
 from engine.stats.horizon import Horizon, Span, days_between_rows
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text, figure_text
@@ -41,6 +42,7 @@ _THIN = CAUTION + Text(
     "la historia es tan corta que el VaR y el ES dependen de sus dos peores pérdidas; agregue historia o "
     "reduzca p.",
 )
+_NO_UNSCALED = Text("There is no unscaled VaR to compare: ", "No hay un VaR sin escalar para comparar: ")
 _LONG = CAUTION + Text(
     f"the horizon is over {_LONGEST_TRIED} rows, and today's volatility may not last that long; monthly "
     "curves suit it better.",
@@ -61,6 +63,10 @@ def headline(
     seed: int = DEFAULT_SEED,
     holidays: Iterable[object] | None = None,
     exchange_rates: Mapping[str, float] | None = None,
+    paper: bool = True,
+    as_of: date | str | None = None,
+    window_as_of: date | str | None = None,
+    balances_as_of: date | str | None = None,
 ) -> Headline:
     """Estimate what a book could lose over the horizon if the curve moves.
 
@@ -93,6 +99,15 @@ def headline(
     exchange_rates
         What a unit of each currency is worth in the reporting currency, or 1 if its amounts are already in
         it. A book in several currencies needs them all.
+    paper
+        Whether to fill the `paper` column.
+    as_of
+        Use only the curves up to this date. Each row's `outcome` is then the loss over the horizon that
+        followed, if the later curves cover it.
+    window_as_of
+        Start the window of past losses where it started on this earlier date. It needs `check=False`.
+    balances_as_of
+        Measure the flows that remained on this earlier date, at the terms that they had left then.
 
     Returns
     -------
@@ -105,8 +120,20 @@ def headline(
     >>> flows = pd.DataFrame({"maturity": ["1Y", "10Y"], "amount": [-900.0, 1400.0]})
     >>> headline(curves, flows, conventions="percent par semiannual", horizon="10BD").table  # doctest: +SKIP
     """
-    books, notes = curve_books(curves, positions, conventions, holidays, exchange_rates or {})
-    result = headline_of_books(books, p=p, horizon=horizon, check=check, paper_window=paper_window, seed=seed)
+    books, notes = curve_books(
+        curves, positions, conventions, holidays, exchange_rates or {}, as_of, balances_as_of
+    )
+    result = headline_of_books(
+        books,
+        p=p,
+        horizon=horizon,
+        check=check,
+        paper_window=paper_window,
+        seed=seed,
+        paper=paper,
+        as_of=as_of,
+        window_as_of=window_as_of,
+    )
     return replace(result, notes=(*result.notes, *notes))
 
 
@@ -118,34 +145,44 @@ def headline_of_books(
     check: bool = True,
     paper_window: int = BASEL_DAYS,
     seed: int = DEFAULT_SEED,
+    paper: bool = True,
+    as_of: date | str | None = None,
+    window_as_of: date | str | None = None,
 ) -> Headline:
     """Compute the headline of the total, on the dates that all curves have, and of each on its own dates."""
     p, paper_window = checked_level(p), _checked_whole(paper_window, "paper_window", 20)
+    _check_flag(paper, "paper")
 
-    def measured(parts: Sequence[CurveBook]) -> Headline:
-        legs, dates = [leg_of(part) for part in parts], parts[0].spot.index
+    def measured(parts: Sequence[CurveBook], whole: Sequence[CurveBook]) -> Headline:
+        dates = parts[0].spot.index
+        added = len(dates) - rows_up_to(dates, window_as_of, "window_as_of")
         # Older curves bear on the backtest alone.
-        used = slice(0 if check else -2 * window_for(p) - 1, None)
-        losses = np.sum([past_losses(at, rates[used], flows) for at, rates, flows in legs], axis=0)
+        losses = _losses_of(parts, slice(0 if check else -2 * window_for(p) - 1 - added, None))
         result = headline_of_losses(
-            pd.Series(losses, dates[used]), p=p, horizon=horizon, check=check, seed=seed
+            losses, p=p, horizon=horizon, check=check, seed=seed, window_as_of=window_as_of
         )
-        try:
-            paper = joint_risk(legs, p, Span.of(dates, horizon, DEFAULT_HORIZON).rows, paper_window)
-        except RiskbookError as error:
-            lead = Text("There is no unscaled VaR to compare: ", "No hay un VaR sin escalar para comparar: ")
-            return replace(result, notes=(*result.notes, lead + error.text))
-        var, es = result.rows
-        return Headline((replace(var, paper=paper.var), replace(es, paper=paper.es)), result.notes)
+        span, rows, notes = Span.of(dates, horizon, DEFAULT_HORIZON), result.rows, result.notes
+        if as_of is not None:
+            outcome = _outcome(on_common_dates(whole)[0], len(dates) - 1, span)
+            rows = tuple(replace(row, outcome=outcome) for row in rows)
+        if paper:
+            try:
+                unscaled = joint_risk(list(map(leg_of, parts)), p, span.rows, paper_window + added)
+                rows = replace(rows[0], paper=unscaled.var), replace(rows[1], paper=unscaled.es)
+            except RiskbookError as error:
+                notes = (*notes, _NO_UNSCALED + error.text)
+        return Headline(rows, notes)
 
-    common, notes = on_common_dates(books)
-    total = measured(common)
+    known = [replace(book, spot=curves_up_to(book.spot, as_of)) for book in books]
+    common, notes = on_common_dates(known)
+    total = measured(common, books)
     rows = list(total.rows)
-    for book in books if len(books) > 1 else ():
-        own = measured([book])
+    for book, whole in zip(known, books, strict=True) if len(books) > 1 else ():
+        own = measured([book], [whole])
         var, es = (replace(row, name=book.currency) for row in own.rows)
         rows += [replace(var, notes=tuple(note for note in own.notes if note not in total.notes)), es]
-    return Headline(tuple(rows), (*total.notes, *notes))
+    last = max(filter(None, (last_day(book.spot.index) for book in known)), default=None)
+    return Headline(tuple(rows), (*total.notes, *notes), as_of=last)
 
 
 def headline_of_losses(
@@ -155,6 +192,7 @@ def headline_of_losses(
     horizon: str | Horizon | None = None,
     check: bool = True,
     seed: int = DEFAULT_SEED,
+    window_as_of: date | str | None = None,
 ) -> Headline:
     """Compute the headline from a book's past losses alone, with no `paper` figure.
 
@@ -164,13 +202,15 @@ def headline_of_losses(
         What the book lost since the date before, by date, as `horizon.past_losses` gives it. The first entry
         only marks the start. Books on different curves add up, once they are in one money and cover the same
         days, as `headline` does for several currencies.
-    p, horizon, check, seed
+    p, horizon, check, seed, window_as_of
         As in `headline`.
     """
     p, seed, frame = checked_level(p), _checked_whole(seed, "seed", 0), by_date(losses)
-    if not isinstance(check, bool | np.bool_):
+    _check_flag(check, "check")
+    if check and window_as_of is not None:
         raise InputError(
-            f"check: use True or False, not {check!r}.", f"check: use True o False, no {check!r}."
+            "window_as_of has no range or backtest; set check to no.",
+            "window_as_of no tiene rango ni backtest; ponga comprobar en no.",
         )
     if frame.shape[1] != 1 or len(frame) < len(losses) or not np.isfinite(frame.to_numpy()).all():
         raise InputError(
@@ -183,6 +223,7 @@ def headline_of_losses(
     span, steps = Span.of(dates, horizon, DEFAULT_HORIZON), _steps(dates)
     daily = days_between_rows(dates) < 2
     scaled = ScaledLosses.of(amounts / np.sqrt(steps), DAILY_DECAY if daily else SLOWER_DECAY, p)
+    scaled = replace(scaled, added=len(dates) - rows_up_to(dates, window_as_of, "window_as_of"))
     values = scaled.forecast(len(amounts), span.rows).tolist()
     model = f"Historical losses scaled by EWMA({scaled.decay:g})"
     rows = [
@@ -196,7 +237,31 @@ def headline_of_losses(
             replace(row, low=max(ends.lower, 0.0), high=ends.upper, record=record)
             for row, ends, record in zip(rows, scaled.ranges(span.rows, seed), records, strict=True)
         ]
-    return Headline(tuple(rows), (*span.notes, *_notes(scaled, steps, span, values[0])))
+    return Headline(
+        tuple(rows), (*span.notes, *_notes(scaled, steps, span, values[0])), as_of=last_day(dates)
+    )
+
+
+def _losses_of(books: Sequence[CurveBook], rows: slice) -> pd.Series:
+    """Return what books on the same dates lost together from each of these rows to the next."""
+    losses = [past_losses(at, rates[rows], flows) for at, rates, flows in map(leg_of, books)]
+    return pd.Series(np.sum(losses, axis=0), books[0].spot.index[rows])
+
+
+def _outcome(books: Sequence[CurveBook], start: int, span: Span) -> float | None:
+    """Return the loss over the horizon after a row, as the backtest measures it, if the curves cover it."""
+    dates = books[0].spot.index
+    end = int(span.ends(dates)[start])
+    if end < 0 or (not span.by_date and (_steps(dates)[start:end] > 1).any()):
+        return None
+    return float(_losses_of(books, slice(start, end + 1)).to_numpy().sum())
+
+
+def _check_flag(value: bool, name: str) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(
+            f"{name}: use True or False, not {value!r}.", f"{name}: use True o False, no {value!r}."
+        )
 
 
 def _checked_whole(value: int, name: str, least: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import reduce
 from math import isfinite
 from numbers import Real
@@ -13,6 +14,7 @@ from engine.arrays import Integers
 from engine.errors import InputError
 from engine.rates.book import CashFlows
 from engine.rates.contracts import Contracts
+from engine.stats.headline import rows_up_to
 from engine.text import CAUTION, Text, figure_text, join
 
 _STALE_DAYS = 7
@@ -103,6 +105,17 @@ def valuation_date(ends: Mapping[str, np.datetime64 | None]) -> tuple[np.datetim
         if end < today:
             notes.append(CAUTION + early if end + _STALE_DAYS < today else early)
     return today, notes
+
+
+def curves_up_to(spot: pd.DataFrame, day: date | str | None, name: str = "as_of") -> pd.DataFrame:
+    """Return the curves dated on or before a day, without the maturities that were first quoted later."""
+    return spot if day is None else spot.iloc[: rows_up_to(spot.index, day, name)].dropna(axis=1, how="all")
+
+
+def balances_date(histories: Sequence[pd.Index], day: date | str) -> np.datetime64:
+    """Return the valuation date that these histories gave on an earlier day."""
+    ends = [dates[rows_up_to(dates, day, "balances_as_of") - 1] for dates in histories]
+    return np.datetime64(max(ends).date(), "D")
 
 
 def on_common_dates(books: Sequence[CurveBook]) -> tuple[list[CurveBook], list[Text]]:

@@ -33,12 +33,14 @@ class ScaledLosses:
     """`scores` (n,) are losses over their volatility, and `volatility[k]` is the forecast after `k` losses.
 
     Past the first twenty, no entry depends on a later loss, so one pass serves every date of a backtest.
+    `added` lengthens the window of scores by so many rows.
     """
 
     scores: Floats
     volatility: Floats
     decay: float
     p: float
+    added: int = 0
 
     @classmethod
     def of(cls, losses: Floats, decay: float, p: float) -> "ScaledLosses":
@@ -54,7 +56,7 @@ class ScaledLosses:
         return cls(scores, size * np.sqrt(np.maximum(variances, np.append(0.0, least))), decay, p)
 
     def window(self, known: int) -> Floats:
-        return self.scores[max(known - window_for(self.p), 0) : known]
+        return self.scores[max(known - window_for(self.p) - self.added, 0) : known]
 
     def forecast(self, known: int, rows: int) -> Floats:
         """Return the VaR and ES over the next `rows` rows, from the first `known` losses."""

@@ -13,7 +13,15 @@ import pandas as pd
 from engine.errors import InputError
 from engine.rates.book import Book, CashFlows
 from engine.rates.conventions import Dates
-from engine.rates.currencies import CurveBook, conversion, converted, rows_by_currency, valuation_date
+from engine.rates.currencies import (
+    CurveBook,
+    balances_date,
+    conversion,
+    converted,
+    curves_up_to,
+    rows_by_currency,
+    valuation_date,
+)
 from engine.rates.curves import extrapolation_notes
 from engine.rates.entries import NUMBERS, TIMES, WORDS, Coded, Entries, entries_of
 from engine.rates.holidays import holiday_notes
@@ -66,8 +74,13 @@ def curve_books(
     conventions: str | Stated | Mapping[str, str],
     holidays: Iterable[object] | None,
     exchange_rates: Mapping[str, float],
+    as_of: date | str | None = None,
+    balances_as_of: date | str | None = None,
 ) -> tuple[list[CurveBook], list[Text]]:
-    """Return the flows in each currency beside its curves, and the notes on them."""
+    """Return the flows in each currency beside all of its curves, and the notes on them.
+
+    The flows are those that remain on the last date up to `as_of`, or up to `balances_as_of` if it is given.
+    """
     frames = _by_currency(curves)
     entries = None if isinstance(positions, CashFlows) else entries_of_table(positions)
     if entries is None and len(frames) > 1:
@@ -80,7 +93,10 @@ def curve_books(
     )
     stated = {name: _stated(conventions, name) for name in held}
     spots = {name: spot_curves(frames[name if name in frames else ""], stated[name]) for name in held}
-    today, notes = valuation_date({name: _last_date(spot) for name, spot in spots.items()})
+    known = {name: curves_up_to(spot, as_of) for name, spot in spots.items()}
+    today, notes = valuation_date({name: _last_date(spot) for name, spot in known.items()})
+    if balances_as_of is not None:
+        today = balances_date([spot.index for spot in known.values()], balances_as_of)
     rates, said = conversion(list(held), {name.upper(): rate for name, rate in exchange_rates.items()})
     days, books = _holidays(holidays), []
     for (name, rows), rate in zip(held.items(), rates, strict=True):
@@ -93,7 +109,7 @@ def curve_books(
             assert isinstance(positions, CashFlows)
             flows = CashFlows(positions.times, rate * positions.amounts)
         books.append(CurveBook(name, flows, spots[name]))
-        beyond = extrapolation_notes(spots[name].iloc[-1].dropna().index[-1], flows.times[-1])
+        beyond = extrapolation_notes(known[name].iloc[-1].dropna().index[-1], flows.times[-1])
         notes += [note.prefixed(name) if len(held) > 1 else note for note in beyond]
     return books, [*said, *notes]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from engine.rates import quotes
 from engine.rates.conventions import Conventions, Quote, Unit
 from engine.rates.nelson_siegel import HUMP
 from engine.rates.stated import FIRST
+from engine.stats.headline import rows_up_to
 from engine.text import CAUTION, Text
 from xladdin.reading.cells import listed
 from xladdin.reading.conventions import UNSTATED, Stated
@@ -41,6 +43,11 @@ class Curves:
     @property
     def today(self) -> np.datetime64 | None:
         return None if self.dates is None else np.datetime64(self.dates[-1].date())
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The rates by date, under their maturities."""
+        return pd.DataFrame(self.rates, self.dates, self.maturities)
 
     @property
     def latest(self) -> tuple[Floats, Floats]:
@@ -97,6 +104,14 @@ class Quotes:
                 "convenciones.",
             )
         return first
+
+    def up_to(self, day: date | None) -> "Quotes":
+        """Return this currency's rows that are dated on or before a day."""
+        if day is None:
+            return self
+        rows = slice(rows_up_to(pd.Index([]) if self.dates is None else self.dates, day))
+        assert self.dates is not None and self.origins is not None
+        return replace(self, rates=self.rates[rows], dates=self.dates[rows], origins=self.origins[rows])
 
     def as_quoted(self, stated: Stated, days: int = 0, tau: float = 0.0) -> Curves:
         """The latest `days` rows untouched, at maturities in their own unit.

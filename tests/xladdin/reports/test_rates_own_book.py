@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from tests.xladdin.functions.rates.test_rate_currencies import WORDS, histories, rows
+from tests.xladdin.functions.rates.test_rate_currencies import DOLLAR, WORDS, histories, rows
 from xladdin import udfs
 from xladdin.cli import report  # noqa: F401  (registers the command)
 from xladdin.cli.app import app
@@ -16,7 +16,11 @@ from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
 from xladdin.monthly.settings_file import read_plan
 from xladdin.reading.files import load
+from xladdin.reading.grid import as_grid
 from xladdin.reading.holidays import read_holidays
+from xladdin.reports.building import lay_out
+from xladdin.reports.job import Job, Source
+from xladdin.reports.methods.rates import METHOD
 
 BOOK = [
     ["name", "side", "amount", "maturity", "rate", "frequency", "day_count", "currency"],
@@ -104,3 +108,22 @@ def test_a_file_of_holidays_needs_no_numbers(tmp_path, text):
     (tmp_path / "days.csv").write_text(text, "utf-8")
     days = read_holidays(load(tmp_path / "days.csv", schedule=True).grid)
     assert list(map(str, days)) == ["2026-01-01", "2026-12-25"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "settings", "words"),
+    [
+        (list(TABLES), SETTINGS, []),
+        (list(TABLES), SETTINGS | {"compounding": "unstated"}, ['quoted as "continuous"']),
+        (["curves", "positions", "holidays", "rates"], SETTINGS, ["peso's sizes for USD."]),
+        (["curves", "positions", "holidays", "rates"], SETTINGS | {"parallel_bp": 200}, []),
+        (["pesos"], SETTINGS, ["positions are a sample", "peso's sizes."]),
+    ],
+)
+def test_the_report_lists_only_what_it_assumed(tables, settings, words):
+    cells = TABLES | {"rates": DOLLAR, "pesos": histories()[1]["ARS"]}
+    inputs = {"curves": "history", "pesos": "history", "rates": "currencies"}
+    sources = {inputs.get(name, name): Source(as_grid(cells[name]), name) for name in tables}
+    assumed = lay_out(Job(METHOD, sources, settings), headlines=1).assumptions
+    assert len(assumed) == len(words)
+    assert all(part in sentence.en for part, sentence in zip(words, assumed, strict=True))

@@ -1,6 +1,7 @@
 """Arguments that the interest-rate functions share."""
 
 from datetime import date
+from functools import wraps
 from typing import Annotated
 
 from engine.rates.conventions import Dates
@@ -17,9 +18,11 @@ from xladdin.reading.positions import Positions, read_positions
 from xladdin.reading.quotes import Quotes
 from xladdin.reading.scalars import choice, day, number, whole
 from xladdin.registry.arguments import scenario_count
+from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg
 
 SCENARIOS = 10_000
+_LONGEST_CACHED_BOOK = 5_000  # rows
 # Discount factors or rates to compute: some ten seconds in a cell, and a quarter of an hour in a full run.
 _WORK_IN_CELL, _WORK_IN_FULL_RUN = 400_000_000, 40_000_000_000
 
@@ -31,6 +34,12 @@ def check_work(curves: int, points: int) -> None:
     )
     remedy = Text("use fewer of either", "reduzca unas u otros")
     limits.check_work(curves * points, _WORK_IN_CELL, _WORK_IN_FULL_RUN, what=what, remedy=remedy)
+
+
+@wraps(read_positions)
+def _read_book(grid: Grid) -> Positions:
+    """Read a table of positions once for all functions, unless it is so long that caching it is slow."""
+    return (remembered(read_positions) if grid.height <= _LONGEST_CACHED_BOOK else read_positions)(grid)
 
 
 def unread_curve(grid: Grid) -> Grid:
@@ -64,7 +73,7 @@ MaturityCells = Annotated[
 History = Annotated[
     Quotes,
     Arg(
-        read_history,
+        remembered(read_history),
         Text(
             "Rates with maturities across (30D, 3M, 10Y, or numbers) and dates down. A blank is a maturity "
             "not quoted that day. With a column currency, it holds a curve for each.",
@@ -76,7 +85,7 @@ History = Annotated[
 AnyCurve = Annotated[
     Model | Quotes,
     Arg(
-        read_any_curve,
+        remembered(read_any_curve),
         Text(
             "The result of NS_FIT, SVENSSON_FIT or VASICEK_FIT; the same keys typed; maturities and rates; "
             "or a history, whose last day is used.",
@@ -190,7 +199,7 @@ Scenarios = Annotated[
 BookTable = Annotated[
     Positions,
     Arg(
-        read_positions,
+        _read_book,
         Text(
             "A table headed name, side, amount, maturity, rate_type, rate (nominal) or effective_rate, "
             "spread, frequency, amortisation, next_reset, with rates as fractions; or cash flows: date or "

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from engine.errors import InputError
 from engine.rates._headline import headline_of_books
 from engine.rates.conventions import Dates
+from engine.rates.currencies import CurveBook
 from engine.rates.scaled_losses import window_for
 from engine.rates.stated import Stated
 from engine.rates.stress import CurveExposure
@@ -74,7 +75,32 @@ def _stated(options: Mapping[str, Any]) -> Stated:
     return stated
 
 
+def _open(
+    history: Quotes,
+    positions: Positions,
+    options: Mapping[str, Any],
+    holidays: Dates | None,
+    currencies: Currencies,
+) -> OpenBook:
+    dates = {"curves_as_of": options.get("as_of"), "balances_as_of": options.get("balances_as_of")}
+    return open_book(history, positions, _stated(options), None, holidays, currencies, days=0, **dates)
+
+
+def _with_later_curves(book: OpenBook, history: Quotes, stated: Stated) -> list[CurveBook]:
+    """Return each currency's flows beside its whole history, on which the outcome is measured."""
+    quotes = {each.currency: each for each in history.each(stated)}
+    return [
+        CurveBook(part.currency, part.flows, (quotes.get(part.currency) or quotes[""]).as_spot(stated).frame)
+        for part in book.parts
+    ]
+
+
 def _stress(book: OpenBook, settings: HeadlineSettings, scenarios: Scenarios | None) -> Table:
+    if "window_as_of" in settings.options:
+        raise InputError(
+            "settings: stress scenarios have no estimation window; remove window_as_of.",
+            "settings: los escenarios de estrés no tienen ventana de estimación; quite window_as_of.",
+        )
     exposure = CurveExposure(book.histories)
     check_work(len(exposure.dates), len(exposure.times))
     span = Span.of(exposure.dates, settings.options.get("horizon"), "1BD")
@@ -89,7 +115,7 @@ def _headline(
     holidays: Dates | None,
     currencies: Currencies,
 ) -> Headline:
-    chosen = {key: value for key, value in options.items() if key != "conventions"}
+    chosen = {key: value for key, value in options.items() if key not in ("conventions", "balances_as_of")}
     stated, window = _stated(options), window_for(chosen.get("p", 0.99))
     count = sum(len(each.rates) for each in history.each(stated))
     if chosen.get("check", True):
@@ -100,11 +126,12 @@ def _headline(
             what=Text(f"A backtest on {count:,} curves", f"Un backtest con {count} curvas"),
             remedy=Text("set check to no", "ponga comprobar en no"),
         )
-    else:
+    elif "window_as_of" not in chosen:
         count = min(count, 2 * window + 1)
-    book = open_book(history, positions, stated, None, holidays, currencies, days=0)
+    book = _open(history, positions, options, holidays, currencies)
     check_work(count, max(len(part.flows.times) for part in book.parts))
-    result = headline_of_books(book.histories, **chosen)
+    books = _with_later_curves(book, history, stated) if "as_of" in chosen else book.histories
+    result = headline_of_books(books, **chosen)
     return replace(result, notes=tuple(dict.fromkeys((*book.notes, *result.notes))))
 
 
@@ -128,6 +155,5 @@ def rates_headline(
     currencies: CurrencyTable = NO_CURRENCIES,
 ) -> Table:
     if settings.stresses(scenarios):
-        book = open_book(curves, positions, _stated(settings.options), None, holidays, currencies, days=0)
-        return _stress(book, settings, scenarios)
+        return _stress(_open(curves, positions, settings.options, holidays, currencies), settings, scenarios)
     return headline_table(_headline(curves, positions, settings.options, holidays, currencies), settings)

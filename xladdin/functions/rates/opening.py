@@ -4,14 +4,20 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from engine.arrays import Integers
 from engine.errors import InputError
 from engine.rates.book import Book, CashFlows
 from engine.rates.contracts import Contracts
 from engine.rates.conventions import Dates
-from engine.rates.currencies import CurveBook, conversion, converted, rows_by_currency, valuation_date
+from engine.rates.currencies import (
+    CurveBook,
+    balances_date,
+    conversion,
+    converted,
+    rows_by_currency,
+    valuation_date,
+)
 from engine.rates.holidays import holiday_notes
 from engine.rates.schedule import Calendar
 from engine.rates.stated import FIRST, Stated
@@ -67,11 +73,7 @@ class OpenBook:
 
     @property
     def histories(self) -> list[CurveBook]:
-        return [
-            CurveBook(part.currency, part.flows, pd.DataFrame(curves.rates, curves.dates, curves.maturities))
-            for part in self.parts
-            if (curves := part.curves)
-        ]
+        return [CurveBook(part.currency, part.flows, part.curves.frame) for part in self.parts if part.curves]
 
 
 def open_book(
@@ -82,8 +84,15 @@ def open_book(
     holidays: Dates | None,
     currencies: Currencies,
     days: int = 1,
+    *,
+    curves_as_of: date | None = None,
+    balances_as_of: date | None = None,
 ) -> OpenBook:
-    """Each part gets the latest `days` of its history, or all for 0. The conventions may choose one part."""
+    """Put each currency's positions on its curve. The conventions may choose one currency.
+
+    Each part gets the latest `days` of its history up to `curves_as_of`, or all of them for 0. The book is
+    valued on `as_of`, or on the last curve's date up to `balances_as_of`, or else on the last curve's date.
+    """
     sources: dict[str, Model | Quotes] = {"": source}
     if isinstance(source, Quotes):
         sources = {each.currency: each for each in source.each(conventions)}
@@ -91,9 +100,14 @@ def open_book(
     listed = positions.entries.contracts
     held = rows_by_currency(listed if len(chosen) == len(listed) else listed.take(chosen), list(sources))
     rates, said = conversion(list(held), currencies.exchange_rates)
-    markets = {name: _market(sources.get(name) or sources[""], conventions, days) for name in held}
+    markets = {
+        name: _market(sources.get(name) or sources[""], conventions, days, curves_as_of) for name in held
+    }
     today, stale = valuation_date({name: market.today for name, (market, _) in markets.items()})
-    today = today if as_of is None else np.datetime64(as_of)
+    if as_of is not None:
+        today = np.datetime64(as_of)
+    elif balances_as_of is not None:
+        today = balances_date([each.frame.index for _, each in markets.values() if each], balances_as_of)
     terms = positions.resolved(next(iter(markets.values()))[0].stated, today)
     notes += [*said, *stale, *([_NO_CURRENCY] if currencies.given and "" in held else [])]
     parts = []
@@ -127,10 +141,12 @@ def _chosen(terms: Contracts, conventions: Stated, curve: str) -> tuple[Integers
     return rows, [alone] if len(rows) < len(terms) else []
 
 
-def _market(source: Model | Quotes, conventions: Stated, days: int) -> tuple[Market, Curves | None]:
+def _market(
+    source: Model | Quotes, conventions: Stated, days: int, last: date | None
+) -> tuple[Market, Curves | None]:
     if isinstance(source, Model):
         return market_of(source, conventions), None
-    curves = source.as_spot(conventions, days)
+    curves = source.up_to(last).as_spot(conventions, days)
     return last_market(curves, source.own.over(conventions)), curves
 
 

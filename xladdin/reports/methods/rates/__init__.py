@@ -16,7 +16,8 @@ from xladdin.reports.methods.rates import (
     simulation_pages,
     summary,
 )
-from xladdin.reports.methods.rates.inputs import BOOK_SETTINGS, CURVES, SETTINGS, Inputs
+from xladdin.reports.methods.rates.assumptions import assumptions
+from xladdin.reports.methods.rates.inputs import BOOK_SETTINGS, CURVES, POSITIONS, SETTINGS, Inputs
 from xladdin.reports.stress_page import BUFFER, STRESS, add_stress
 
 _SPANISH_SAMPLE = {
@@ -48,6 +49,8 @@ _HEADINGS = {word: Text(word, spanish) for word, spanish in _SPANISH_SAMPLE.item
 
 def layout(book: Book) -> None:
     inputs = Inputs.of(book)
+    if not book.live:
+        book.assumptions += assumptions(inputs)
     first = book.sheet(Text("Summary", "Resumen"), Text("What if rates move?", "¿Y si se mueven las tasas?"))
     lead = headline.pages(inputs)
     lead.lead(first)
@@ -94,7 +97,7 @@ METHOD = Method(
         ),
         DataInput(
             "positions",
-            Text("Positions", "Posiciones"),
+            POSITIONS,
             Text(
                 "The book: name, side, amount, maturity, rate_type, rate or effective_rate, spread, "
                 "frequency, amortisation, next_reset, with rates as fractions; or dated cash flows. "

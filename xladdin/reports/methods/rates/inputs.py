@@ -35,6 +35,7 @@ from xladdin.reports.headline_pages import HORIZON
 from xladdin.reports.method import SEED, Setting
 
 CURVES = Text("Curves", "Curvas")
+POSITIONS = Text("Positions", "Posiciones")
 UNSTATED = "unstated"
 # What stands in for a convention that the user has not stated. Every page then says so, in red.
 ASSUMED = {"rate_unit": "percent", "quote": "spot", "compounding": "continuous", "day_count": "act/365"}
@@ -228,7 +229,7 @@ class Inputs:
         words: list[Operand] = []
         assumed: list[Operand] = []
         for name, word in ASSUMED.items():
-            unstated = native(f'OR({{0}}="{UNSTATED}",{{0}}="")', _is_unstated, book.setting(name))
+            unstated = native(f'OR({{0}}="{UNSTATED}",{{0}}="")', is_unstated, book.setting(name))
             words += [choose(unstated, word, book.setting(name)), " "]
             assumed.append(choose(unstated, f" {name} = {word};"))
         title = translate(CURVES, book.language)
@@ -341,7 +342,7 @@ def _check_label(label: object) -> None:
         raise error.at("headline_horizon") from None
 
 
-def _is_unstated(value: object) -> bool:
+def is_unstated(value: object) -> bool:
     return value is None or str(value).lower() in (UNSTATED, "")
 
 

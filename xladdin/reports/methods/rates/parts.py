@@ -29,6 +29,23 @@ FAMILY_NAMES = {family: law_class(family).label for family in FAMILIES} | {
 }
 FAMILY = Column("family", Text("Law", "Distribución"), styles.TEXT, FAMILY_NAMES, width=190)
 KS = (Column("ks", "K-S"), Column("ks_p", Text("K-S p-value", "Valor p de K-S"), P_VALUE))
+SPANISH_CONVENTIONS = {
+    "fraction": "fracción",
+    "percent": "porcentaje",
+    "bp": "pb",
+    "discount_factor": "factor de descuento",
+    "continuous": "continua",
+    "semiannual": "semestral",
+    "annual": "anual",
+    "quarterly": "trimestral",
+    "monthly": "mensual",
+    "daily": "diaria",
+    "years": "años",
+    "months": "meses",
+    "weeks": "semanas",
+    "business_days": "días hábiles",
+    "days": "días",
+}
 
 
 def figure(numbers: str, en: str, es: str) -> Text:

@@ -15,7 +15,7 @@ from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.methods.rates.book_pages import Exposure, shock_chart
 from xladdin.reports.methods.rates.curve_pages import Fits
 from xladdin.reports.methods.rates.inputs import Inputs
-from xladdin.reports.methods.rates.parts import CURRENCY, MONEY
+from xladdin.reports.methods.rates.parts import CURRENCY, MONEY, SPANISH_CONVENTIONS
 from xladdin.reports.methods.rates.risk_pages import Horizon, Levels
 from xladdin.reports.sheet import Entry, Sheet
 
@@ -31,23 +31,6 @@ _SAMPLE = Text(
     "inventado.",
 )
 _OWN = ("shock_over_tier1", "income_loss")
-_CONVENTIONS = {
-    "fraction": "fracción",
-    "percent": "porcentaje",
-    "bp": "pb",
-    "discount_factor": "factor de descuento",
-    "continuous": "continua",
-    "semiannual": "semestral",
-    "annual": "anual",
-    "quarterly": "trimestral",
-    "monthly": "mensual",
-    "daily": "diaria",
-    "years": "años",
-    "months": "meses",
-    "weeks": "semanas",
-    "business_days": "días hábiles",
-    "days": "días",
-}
 
 
 @dataclass(frozen=True)
@@ -340,6 +323,6 @@ def _reading(sheet: Sheet, inputs: Inputs) -> None:
     )
     cells: list[Expr] = [inputs.reading[column.name] for column in columns]
     if inputs.book.language == "es":
-        for word, spanish in _CONVENTIONS.items():
+        for word, spanish in SPANISH_CONVENTIONS.items():
             cells[0] = native("SUBSTITUTE({0},{1},{2})", str.replace, cells[0], word, spanish)
     sheet.grid(title, columns, [cells])
