@@ -2,19 +2,20 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from numbers import Integral
-from typing import Literal
+from datetime import date
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.errors import InputError, RiskbookError
 from engine.market.forecasts import LEAST_WINDOW, REFIT, WINDOW
 from engine.market.history import History, prices_from
 from engine.market.measurement import Measurement
 from engine.market.portfolio import Portfolio, Position, require_converted
 from engine.market.tail import TailCount
-from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level
+from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level, last_day, rows_up_to
 from engine.stats.horizon import Horizon, Span
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text, figure_text, join
@@ -31,6 +32,11 @@ _FAR = CAUTION + Text(
     "the horizon is scaled up from much shorter returns, which is tested only up to a month.",
     "el horizonte se escala desde retornos mucho más cortos, lo que solo se ha probado hasta un mes.",
 )
+_NO_CHECK = Text(
+    "window_as_of and balances_as_of have no range or backtest; set check to no.",
+    "window_as_of y balances_as_of no tienen rango ni backtest; ponga comprobar en no.",
+)
+_NO_PAPER: tuple[list[float | None], list[Text]] = ([None, None], [])
 _AS_HELD = Text(
     "The row of a series that is held is that position alone, with its sign and its exchange rate.",
     "La fila de una serie en cartera es esa posición sola, con su signo y su tipo de cambio.",
@@ -51,6 +57,11 @@ def headline(
     tail_count: TailCount = None,
     unbiased: bool = False,
     seed: int = DEFAULT_SEED,
+    paper: bool = True,
+    as_of: date | str | None = None,
+    window_as_of: date | str | None = None,
+    balances_as_of: date | str | None = None,
+    names: Collection[str] | None = None,
 ) -> Headline:
     """Estimate what each series, and a portfolio of them, could lose over the horizon.
 
@@ -77,6 +88,17 @@ def headline(
         As in `fit_tail`. They affect only the paper's figure.
     seed
         The seed of the range's resamples.
+    paper
+        Whether to add the thesis's figures.
+    as_of
+        Use the prices up to this date. Each row's `outcome` is then the loss that followed.
+    window_as_of
+        Start the window where it started on this earlier date, so that no return has left it since.
+    balances_as_of
+        Convert foreign amounts at the exchange rates of this earlier date. Like `window_as_of`, it needs
+        `check=False`.
+    names
+        The series to measure, or "total" for the portfolio. By default, all of them.
 
     Returns
     -------
@@ -88,46 +110,70 @@ def headline(
     --------
     >>> headline(prices, pd.Series({"ipc": 1e6, "sp500": -4e5}), horizon="10BD").table  # doctest: +SKIP
     """
-    _check_options(data, amounts, window, refit, tail_count, seed)
-    horizon = None if horizon is None else Horizon.parse(horizon)
-    recipe = _Recipe(checked_level(p), horizon, window, refit, tail_count, unbiased, seed)
-    frame, notes = _prices(prices, data)
+    checks.one_of("data", data, get_args(Data))
+    checks.one_of("amounts", amounts, get_args(Amounts))
+    if check and (window_as_of is not None or balances_as_of is not None):
+        raise InputError.of(_NO_CHECK)
+    whole, notes = _prices(prices, data)
+    frame = whole.iloc[: rows_up_to(whole.index, as_of)]
+    options = _Options(
+        checked_level(p),
+        None if horizon is None else Horizon.parse(horizon),
+        checks.whole("window", window, LEAST_WINDOW),
+        checks.whole("refit", refit),
+        tail_count if tail_count is None or tail_count == "auto" else checks.whole("tail_count", tail_count),
+        unbiased,
+        checks.whole("seed", seed, 0),
+        paper,
+        _earlier_date("window_as_of", window_as_of, whole.index, len(frame)),
+        _earlier_date("balances_as_of", balances_as_of, whole.index, len(frame)),
+    )
     portfolio = None if positions is None else _portfolio(positions, frame, data, amounts)
     held = {each.series: each for each in portfolio.positions if each.amount} if portfolio else {}
+    known = [TOTAL, *frame.columns] if portfolio else list(frame.columns)
+    wanted = known if names is None else _among("names", names, known)
+    to_check = _among("check", check, known) if isinstance(check, Collection) else known if check else []
+    if not wanted:
+        raise InputError("names: no series is named.", "names: no se nombra ninguna serie.")
     measured: dict[str, Measurement] = {}
-    if portfolio:
-        measured[TOTAL] = recipe.measurement(replace(portfolio, positions=tuple(held.values())), frame)
-        notes += _portfolio_notes(measured[TOTAL], frame)
-    for name in frame.columns:
-        alone = Portfolio((held.get(name, Position(name, 1.0)),), amounts == "converted")
-        measured[name] = recipe.measurement(alone, frame)
+    for name in wanted:
+        if portfolio and name == TOTAL:
+            measured[name] = options.measurement(replace(portfolio, positions=tuple(held.values())), frame)
+            notes += _portfolio_notes(measured[name], frame)
+        else:
+            alone = Portfolio((held.get(name, Position(name, 1.0)),), amounts == "converted")
+            measured[name] = options.measurement(alone, frame)
 
     rows: list[Row] = []
     failures = []
     for name, each in measured.items():
-        checked = name in check if isinstance(check, Collection) else bool(check)
         in_money = bool(portfolio) and (name == TOTAL or name in held)
         try:
-            rows += recipe.rows(name, each, checked, in_money, frame.index)
+            found = options.rows(name, each, name in to_check, in_money, frame.index)
+            lost = (
+                each.outcome(History.of(each.history.portfolio, whole)) if len(frame) < len(whole) else None
+            )
+            rows += [replace(row, outcome=lost) for row in found]
         except RiskbookError as error:
             failures.append(error.at(name))
-            empty = Row(name, "var", None, None, recipe.p, each.span.days, _MODEL)
+            empty = Row(name, "var", None, None, options.p, each.span.days, _MODEL)
             rows += [replace(empty, notes=(error.text,)), replace(empty, figure="es")]
     if len(failures) == len(measured):
         raise failures[0]
-    main = TOTAL if portfolio else max(rows[::2], key=lambda row: -1 if row.value is None else row.value).name
+    riskiest = max(rows[::2], key=lambda row: -1 if row.value is None else row.value)
+    main = TOTAL if portfolio and TOTAL in measured else riskiest.name
     common = measured[main].span.notes
     rows = [replace(row, notes=tuple(note for note in row.notes if note not in common)) for row in rows]
     if measured[main].span.rows > 1 and measured[main].span.days > _LONGEST_TESTED_DAYS:
         notes.append(_FAR)
     details = {}
-    if portfolio and rows[0].value is not None:
+    if portfolio and names is None and rows[0].value is not None:
         details["contributions"] = _contributions(portfolio, measured[TOTAL], rows)
-    return Headline(tuple(rows), (*common, *notes), main, details)
+    return Headline(tuple(rows), (*common, *notes), main, details, last_day(frame.index))
 
 
 @dataclass(frozen=True)
-class _Recipe:
+class _Options:
     p: float
     horizon: Horizon | None
     window: int
@@ -135,24 +181,32 @@ class _Recipe:
     tail_count: TailCount
     unbiased: bool
     seed: int
+    paper: bool
+    window_date: pd.Timestamp | None
+    balances_date: pd.Timestamp | None
 
     def measurement(self, portfolio: Portfolio, prices: pd.DataFrame) -> Measurement:
         history = History.of(portfolio, prices)
         dates = history.index if len(history.index) else prices.index
-        return Measurement(history, Span.of(dates, self.horizon, "1BD"), self.p, self.window)
+        window, valued_row = self.window, -1
+        if self.window_date is not None:
+            window += int((history.index > self.window_date).sum())
+        if self.balances_date is not None and not portfolio.converted and portfolio.has_rates:
+            valued_row = rows_up_to(history.index, self.balances_date, "balances_as_of") - 1
+        return Measurement(history, Span.of(dates, self.horizon, "1BD"), self.p, window, valued_row)
 
     def rows(self, name: str, each: Measurement, check: bool, in_money: bool, dates: pd.Index) -> list[Row]:
         values = each.figures()
-        papers, without_paper = each.papers(self.tail_count, self.unbiased)
+        papers, without_paper = each.papers(self.tail_count, self.unbiased) if self.paper else _NO_PAPER
         notes = [*each.span.notes, *each.doubts(), *_ended_early(each, dates), *without_paper]
-        checks: list[tuple[float | None, float | None, Record | None]] = [(None, None, None)] * len(FIGURES)
+        tests: list[tuple[float | None, float | None, Record | None]] = [(None, None, None)] * len(FIGURES)
         if check:
             records, left_out = each.backtest(self.refit)
-            checks = [(*ends, record) for ends, record in zip(each.ranges(self.seed), records, strict=True)]
+            tests = [(*ends, record) for ends, record in zip(each.ranges(self.seed), records, strict=True)]
             notes += left_out
-        gross = float(np.abs(each.history.values[-1]).sum()) if in_money else None
+        gross = float(np.abs(each.values).sum()) if in_money else None
         rows = []
-        for figure, value, paper, (low, high, record) in zip(FIGURES, values, papers, checks, strict=True):
+        for figure, value, paper, (low, high, record) in zip(FIGURES, values, papers, tests, strict=True):
             own = notes if figure == "var" else []
             if gross and name == TOTAL and low is not None and high is not None:
                 lower, upper = _money(low * gross), _money(high * gross)
@@ -168,27 +222,22 @@ class _Recipe:
         return rows
 
 
-def _check_options(
-    data: str, amounts: str, window: int, refit: int, tail_count: TailCount, seed: int
-) -> None:
-    for name, word, words in (
-        ("data", data, ("prices", "returns", "log_returns")),
-        ("amounts", amounts, ("foreign", "converted")),
-    ):
-        if word not in words:
-            listed = ", ".join(words)
-            raise InputError(
-                f'{name}: "{word}" is none of {listed}.', f'{name}: "{word}" no es uno de {listed}.'
-            )
-    counts = [("window", window, LEAST_WINDOW), ("refit", refit, 1), ("seed", seed, 0)]
-    if tail_count is not None and tail_count != "auto":
-        counts.append(("tail_count", tail_count, 1))
-    for name, count, least in counts:
-        if not isinstance(count, Integral) or int(count) < least:
-            raise InputError(
-                f"{name}: a whole number from {least} is needed, not {count}.",
-                f"{name}: se necesita un número entero desde {least}, no {count}.",
-            )
+def _among(argument: str, given: Collection[str], known: list[str]) -> list[str]:
+    """Return the given names in the order of `known`, and refuse any other."""
+    names = {checks.one_of(argument, name, known) for name in ([given] if isinstance(given, str) else given)}
+    return [name for name in known if name in names]
+
+
+def _earlier_date(argument: str, day: date | str | None, dates: pd.Index, used: int) -> pd.Timestamp | None:
+    """Return the last of the dates up to a day, which must be among the first `used`."""
+    if day is None:
+        return None
+    rows = rows_up_to(dates, day, argument)
+    if rows > used:
+        raise InputError(
+            f"{argument}: it cannot be later than as_of.", f"{argument}: no puede ser posterior a as_of."
+        )
+    return pd.DatetimeIndex(dates)[rows - 1]
 
 
 def _prices(given: pd.DataFrame | pd.Series, data: Data) -> tuple[pd.DataFrame, list[Text]]:
@@ -226,7 +275,7 @@ def _portfolio(
                 raise InputError(f'"{name}" has no price.', f'"{name}" no tiene ningún precio.')
     except InputError as error:
         raise error.at("positions") from None
-    if data != "prices" and any(each.fx for each in portfolio.positions):
+    if data != "prices" and portfolio.has_rates:
         require_converted(portfolio.converted)
     return portfolio
 
@@ -235,7 +284,7 @@ def _portfolio_notes(total: Measurement, prices: pd.DataFrame) -> list[Text]:
     history = total.history
     if history.prices.empty:
         raise InputError("the series share no date.", "las series no comparten fechas.").at("positions")
-    positions, values = history.portfolio.positions, history.values[-1]
+    positions, values = history.portfolio.positions, total.values
     gross, net = _money(np.abs(values).sum()), _money(values.sum())
     notes = [
         Text(
@@ -275,7 +324,7 @@ def _contributions(portfolio: Portfolio, total: Measurement, rows: list[Row]) ->
     held = [each.series for each in total.history.portfolio.positions]
     shares, values = (
         pd.Series(each, held).reindex(names, fill_value=0.0).to_numpy()
-        for each in (total.shares(), total.history.values[-1])
+        for each in (total.shares(), total.values)
     )
     alone = {row.name: row.amount for row in rows if row.figure == "var"}
     return pd.DataFrame(

@@ -28,11 +28,21 @@ class History:
     @classmethod
     def of(cls, portfolio: Portfolio, prices: pd.DataFrame) -> "History":
         """Keep each date on which a held series is quoted, from the first on which every price is known."""
-        own = prices[portfolio.names]
-        carried = own.ffill()
-        traded = own[[each.series for each in portfolio.positions]].notna().to_numpy().any(axis=1)
-        rows = np.flatnonzero(traded & carried.notna().to_numpy().all(axis=1))
-        return cls(portfolio, carried.iloc[rows], own.iloc[rows].notna())
+        names = portfolio.names
+        own = np.column_stack([prices[name].to_numpy(np.float64) for name in names])
+        quoted = ~np.isnan(own)
+        latest = np.maximum.accumulate(np.where(quoted, np.arange(len(own))[:, None], -1))
+        held = {each.series for each in portfolio.positions}
+        traded = quoted[:, [name in held for name in names]].any(axis=1)
+        rows = np.flatnonzero(traded & (latest >= 0).all(axis=1))
+        carried, dates, columns = (
+            np.take_along_axis(own, latest[rows], 0),
+            prices.index[rows],
+            pd.Index(names),
+        )
+        return cls(
+            portfolio, pd.DataFrame(carried, dates, columns), pd.DataFrame(quoted[rows], dates, columns)
+        )
 
     @property
     def index(self) -> pd.Index:

@@ -26,12 +26,16 @@ _LEAST_BEYOND = 2  # losses that the window is expected to hold beyond the VaR
 
 @dataclass(frozen=True)
 class Measurement:
-    """Every figure is a share of the positions' gross value. A fit takes the last `window` returns."""
+    """The headline's figures of one history, as shares of the positions' gross value.
+
+    A fit takes the last `window` returns. Today's figures convert the positions at the rates of `valued_row`.
+    """
 
     history: History
     span: Span
     p: float
     window: int
+    valued_row: int = -1
 
     @cached_property
     def weights(self) -> Floats:
@@ -42,10 +46,21 @@ class Measurement:
         return self.history.unit_losses()
 
     @cached_property
+    def values(self) -> Floats:
+        """The positions in the reporting currency, as today's figures value them."""
+        return np.asarray(self.history.values[self.valued_row])
+
+    @cached_property
+    def _held(self) -> Floats:
+        return np.asarray(self.weights[self.valued_row])
+
+    @cached_property
+    def _window_losses(self) -> Floats:
+        return self.unit_losses[-self.window :] @ self._held if len(self.weights) else np.empty(0)
+
+    @cached_property
     def model(self) -> ConditionalModel:
-        return ConditionalModel.fit(
-            self.losses_to(len(self.unit_losses)) if len(self.weights) else np.empty(0)
-        )
+        return ConditionalModel.fit(self._window_losses)
 
     @property
     def most(self) -> float:
@@ -59,8 +74,20 @@ class Measurement:
 
     def figures(self) -> list[float]:
         """Return today's VaR and ES."""
-        values: list[float] = np.minimum(self.model.figures(self.p, self.span.rows)[:, 0], self.most).tolist()
+        return [min(value, self.most) for value in self._uncapped]
+
+    @cached_property
+    def _uncapped(self) -> list[float]:
+        values: list[float] = self.model.figures(self.p, self.span.rows)[:, 0].tolist()
         return values
+
+    def outcome(self, longer: History) -> float | None:
+        """Return the loss over the horizon after the last date, if a `longer` history covers it."""
+        origin = len(self.weights) - 1
+        end = self.span.ends(longer.index)[origin]
+        if end < 0:
+            return None
+        return float(longer.unit_losses(np.array([origin]), np.array([end]))[0] @ self._held)
 
     def ranges(self, seed: int) -> list[tuple[float, float]]:
         found = self.model.ranges(self.p, self.span.rows, seed)
@@ -68,10 +95,10 @@ class Measurement:
 
     def shares(self) -> Floats:
         """Return each position's share of the figures. They add up to 1."""
-        return self.model.shares(self.unit_losses[-self.window :] * self.weights[-1], self.p)
+        return self.model.shares(self.unit_losses[-self.window :] * self._held, self.p)
 
     def doubts(self) -> list[Text]:
-        losses = self.losses_to(len(self.unit_losses))
+        losses = self._window_losses
         notes = [*Losses.of(losses).notes]
         if len(losses) < RELIABLE_RETURNS:
             few = Text(
@@ -106,7 +133,7 @@ class Measurement:
     def papers(self, tail_count: TailCount, unbiased: bool) -> tuple[list[float | None], list[Text]]:
         """Return the thesis's VaR and ES, fitted to the whole history of returns over the horizon."""
         rows = np.arange(len(self.unit_losses), -1, -self.span.rows)[::-1]
-        returns = -self.history.unit_losses(rows[:-1], rows[1:]) @ self.weights[-1]
+        returns = -self.history.unit_losses(rows[:-1], rows[1:]) @ self._held
         figures: list[float | None] = [None, None]
         try:
             tail = fit_tail(Losses.of(returns), tail_count, unbiased=unbiased)

@@ -90,6 +90,11 @@ class Portfolio:
         """Every series that the positions depend on, exchange rates included."""
         return list(dict.fromkeys(name for each in self.positions for name in (each.series, each.fx) if name))
 
+    @property
+    def has_rates(self) -> bool:
+        """Whether any position has an exchange rate."""
+        return any(each.fx for each in self.positions)
+
     def values(self, prices: pd.DataFrame) -> Floats:
         """Return each position in the reporting currency at each row of `prices`, (rows, positions)."""
         amounts = np.array([each.amount for each in self.positions])
@@ -110,7 +115,7 @@ class Portfolio:
         `moves` has a row for each scenario and a column for each of `names`, holding simple returns: -0.2 is
         a fall of 20%. Amounts in a foreign currency must first be converted with `valued`.
         """
-        if not self.converted and any(each.fx for each in self.positions):
+        if not self.converted and self.has_rates:
             raise ValueError("Convert the amounts with Portfolio.valued before asking for their losses.")
         own = _columns(moves, [None if each.series == each.fx else each.series for each in self.positions], 0)
         rates = _columns(moves, [each.fx for each in self.positions], 0)

@@ -107,6 +107,32 @@ def test_a_forecast_is_the_headline_of_its_date_and_knows_nothing_later(prices, 
     pd.testing.assert_frame_equal(cut.merge(whole[["date", "figure", "forecast"]]), cut)
 
 
+@pytest.mark.parametrize("horizon", ["1BD", "1M"])
+def test_a_past_date_gives_the_figures_of_the_cut_data_and_the_backtests_outcome(prices, horizon):
+    data, how = prices[:400], {"horizon": horizon, "check": False}
+    tested = headline(data, BOOK, horizon=horizon, check=["total"], refit=500).forecasts.iloc[2]
+    past = headline(data, BOOK, as_of=tested["date"], **how)
+    pd.testing.assert_frame_equal(past.table, headline(data.loc[: tested["date"]], BOOK, **how).table)
+    assert past.as_of == tested["date"].date()
+    assert past.rows[0].outcome == pytest.approx(tested["outcome"], rel=1e-12)
+    recent = headline(data, BOOK, as_of=data.index[-3], paper=False, **how).rows[0]
+    assert (recent.outcome is None, recent.paper) == (horizon == "1M", None)
+
+
+def test_each_step_from_last_month_isolates_its_cause(prices):
+    data = prices.ffill()
+    then, last = data.index[-22], data.index[-1]
+
+    def amounts(book=BOOK, **options):
+        return figures(headline(data, book, check=False, names=["total"], **options), column="amount")
+
+    assert amounts(window_as_of=last, balances_as_of=last).tolist() == amounts().tolist()
+    assert amounts(window_as_of=then).tolist() == amounts(window=1_021).tolist()
+    at_old_rate = BOOK.assign(amount=[700, -20 * data["rate"][then]])
+    assert amounts(balances_as_of=then) == pytest.approx(amounts(at_old_rate, amounts="converted"), rel=1e-9)
+    assert amounts(balances_as_of=then) != pytest.approx(amounts(), rel=1e-6)
+
+
 def test_between_fits_the_volatility_is_still_updated(prices):
     daily, monthly = (headline(prices[:320], BOOK, refit=each, check=["total"]).forecasts for each in (1, 20))
     assert np.median(np.abs(monthly["forecast"] / daily["forecast"] - 1)) < 0.04
@@ -248,8 +274,12 @@ def test_holidays_are_explained_and_a_series_at_another_frequency_is_a_caution(p
     [
         ({"p": 99}, "0.99"),
         ({"horizon": 10}, "unit"),
-        ({"data": "return"}, "none of"),
+        ({"data": "return"}, "unknown"),
         ({"data": "returns"}, "holds prices"),
+        ({"check": ["A"]}, "check: 'A' is unknown"),
+        ({"names": []}, "no series is named"),
+        ({"window_as_of": "2018-01-31"}, "set check to no"),
+        ({"as_of": "2018-01-31", "balances_as_of": "2018-03-01", "check": False}, "later than as_of"),
         ({"window": 5}, "window"),
         ({"refit": 2.5}, "refit"),
         ({"positions": {"a": 1}}, "a table is needed"),

@@ -95,6 +95,20 @@ def test_the_main_name_is_the_riskiest_unless_one_is_chosen_and_paper_is_pareto_
     assert udfs.MARKET_HEADLINE(PRICES, None, [*QUICK, ["name", "main"], ["serie", 3]])[1][0] == "USD/MXN"
 
 
+def test_a_past_date_gives_that_days_forecast_and_the_loss_that_followed():
+    day, settings = PRICES[350][0], [*QUICK, ["name", "B"]]
+    row = records(udfs.MARKET_HEADLINE(PRICES, None, [*settings, ["as_of", day], ["table", "outcomes"]]))[0]
+    assert row["forecast"] == udfs.MARKET_HEADLINE(PRICES[:351], None, settings)[1][2]
+    assert row["outcome"] == pytest.approx(1 - PRICES[351][2] / PRICES[350][2])
+    stress = [["table", "stress"]]
+    assert udfs.MARKET_HEADLINE(PRICES, BOOK, [*stress, ["as_of", day]]) == udfs.MARKET_HEADLINE(
+        PRICES[:351], BOOK, stress
+    )
+    for others, words in (([], "set check to no"), (stress, "does not apply to stress")):
+        with pytest.raises(InputError, match=words):
+            udfs.MARKET_HEADLINE(PRICES, BOOK, [*others, ["window_as_of", day]])
+
+
 def test_weekly_prices_are_no_caution_and_say_their_horizon():
     weekly = [PRICES[0], *sample_prices(1_500, ("A", "B", "C"))[1::5]]
     var = records(udfs.MARKET_HEADLINE(weekly, None, QUICK))[0]

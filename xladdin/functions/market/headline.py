@@ -11,13 +11,13 @@ from engine.market import headline
 from engine.market.forecasts import LEAST_WINDOW, REFIT, WINDOW
 from engine.market.portfolio import Portfolio, require_converted
 from engine.market.stress import PriceExposure
-from engine.stats.headline import Headline
+from engine.stats.headline import TOTAL, Headline, rows_up_to
 from engine.stats.horizon import Span
 from engine.text import Text
 from xladdin import limits
 from xladdin.functions.market.arguments import DATA_HELP, read_data, read_tail_count
 from xladdin.functions.market.holdings import Holdings, read_holdings
-from xladdin.functions.market.prices import Prices, find_series
+from xladdin.functions.market.prices import Prices, find_series, read_quotes
 from xladdin.functions.market.sample import example_prices
 from xladdin.reading import scalars
 from xladdin.reading.cells import fold
@@ -40,6 +40,7 @@ from xladdin.registry.results import Table
 # Fits of 1,000 returns, which take about 3 ms each.
 _FITS_IN_CELL, _FITS_IN_FULL_RUN = 8_000, 1_000_000
 _CONTRIBUTIONS = "contributions"
+_PARTLY_PAST = ("window_as_of", "balances_as_of")
 AMOUNTS_HELP = Text(
     "foreign (default): an amount with an exchange rate is in that currency. converted: every amount is "
     "already in the reporting currency.",
@@ -110,15 +111,21 @@ def _exposure(frame: pd.DataFrame, table: pd.DataFrame | None, converted: bool) 
     return PriceExposure(Portfolio.of(table, list(frame.columns), converted=converted), frame)
 
 
+def _shown(wanted: str | None, names: list[str], main: str | None) -> list[str]:
+    """Return the names that the setting `name` picks, or none if that is not yet known."""
+    if wanted is None:
+        return []
+    if fold(wanted) in (MAIN, "principal"):
+        return [main] if main else []
+    return [name for name in names if fold(name) == fold(wanted)]
+
+
 def _names_to_check(quick: Headline, settings: HeadlineSettings) -> list[str]:
     """A cell backtests only the name that it shows. A full run shows them all, so it does the work once."""
     names = list(dict.fromkeys(row.name for row in quick.rows))
     if settings.name is None:
         return names
-    wanted = fold(settings.name)
-    shown = (
-        [quick.main] if wanted in (MAIN, "principal") else [name for name in names if fold(name) == wanted]
-    )
+    shown = _shown(settings.name, names, quick.main)
     return names if shown and limits.in_full_run() else shown
 
 
@@ -159,7 +166,7 @@ def market_headline(
     options: dict[str, Any] = {**settings.options, "check": False}
     series = options.pop("series", None)
     data = options.pop("data", "prices")
-    panel = prices.read_as(data, any_frequency=True)
+    panel = read_quotes(prices, data, any_frequency=True)
     main = None if series is None else find_series(panel, str(series))
     frame = panel.frame[list(dict.fromkeys([*panel.names, *([main] if main else [])]))]
     notes = positions.checked(list(frame.columns)) if positions else ()
@@ -167,9 +174,19 @@ def market_headline(
     if table is not None and "fx" in table and table["fx"].any() and data != "prices":
         require_converted(options.get("amounts") == "converted")
     if settings.stresses(scenarios):
+        if key := next((key for key in _PARTLY_PAST if key in options), None):
+            raise InputError(
+                f"settings: {key} does not apply to stress scenarios; remove it.",
+                f"settings: {key} no se aplica a los escenarios de estrés; quítelo.",
+            )
+        frame = frame.iloc[: rows_up_to(frame.index, options.get("as_of"))]
         span = Span.of(frame.index, options.get("horizon"), "1BD")
         exposure = _exposure(frame, table, options.get("amounts") == "converted")
         return stress_result(exposure, scenarios, span, settings.buffer, notes)
+    # Today's calls share one result. That of a past date is seldom needed twice, so it skips the other names.
+    if options.keys() & {"as_of", *_PARTLY_PAST} and settings.table != _CONTRIBUTIONS:
+        known = [TOTAL, *frame.columns] if positions else list(frame.columns)
+        options["names"] = _shown(settings.name, known, TOTAL if positions else main) or None
 
     def computed() -> Headline:
         result = _headline(frame, table, options)
@@ -177,7 +194,7 @@ def market_headline(
         return replace(result, notes=(*notes, *result.notes), main=leader)
 
     result = computed()
-    if settings.check and settings.table != _CONTRIBUTIONS:
+    if settings.check and settings.table not in (_CONTRIBUTIONS, "outcomes"):
         options["check"] = _names_to_check(result, settings)
         _check_work(frame, options["check"], options)
         result = computed()

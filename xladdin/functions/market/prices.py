@@ -25,11 +25,13 @@ from xladdin.functions.market.sample import example_prices
 from xladdin.functions.market.var import model_of
 from xladdin.reading.cells import fold, listed, quote
 from xladdin.reading.closes import Export
+from xladdin.reading.grid import Grid
 from xladdin.reading.panel import Panel, unique_names
 from xladdin.reading.prices import Quotes
 from xladdin.reading.scalars import words
 from xladdin.reading.screening import kinds
 from xladdin.reading.screening.series import screen
+from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Table, check_size
 
@@ -54,6 +56,18 @@ _SERIES_HELP = Text(
 )
 AnySeries = Annotated[str | None, Arg(words, _SERIES_HELP + Text("Default: all.", "Por defecto: todas."))]
 OneSeries = Annotated[str | None, Arg(words, _SERIES_HELP + Text("Default: 1.", "Por defecto: 1."))]
+
+
+def read_quotes(prices: Quotes, data: str, *, any_frequency: bool = False) -> Panel:
+    """Read and screen a range of prices once for all the calls that take it."""
+    panel = _read(prices.grid, data, any_frequency)
+    prices.notes = panel.notes
+    return panel
+
+
+@remembered
+def _read(grid: Grid, data: str, any_frequency: bool) -> Panel:
+    return Quotes(grid).read_as(data, any_frequency=any_frequency)
 
 
 def find_series(prices: Panel, wanted: str) -> str:
@@ -92,7 +106,7 @@ def returns_of(prices: Panel, name: str, kind: str) -> "pd.Series[float]":
 def price_returns(
     prices: Prices, kind: ReturnKind = "simple", series: AnySeries = None, data: Data = "prices"
 ) -> Table:
-    panel = prices.read_as(data)
+    panel = read_quotes(prices, data)
     names = panel.names if series is None else (find_series(panel, series),)
     check_size(len(panel.frame), len(names) + 1)
     frame = pd.DataFrame({name: returns_of(panel, name, kind) for name in names}).sort_index()
@@ -122,7 +136,7 @@ def price_history(
     points: ChartPoints = None,
     data: Data = "prices",
 ) -> Table:
-    panel = prices.read_as(data)
+    panel = read_quotes(prices, data)
     name = panel.names[0] if series is None else find_series(panel, series)
     returns = returns_of(panel, name, kind)
     if returns.empty:
@@ -152,7 +166,7 @@ def market_summary(
     series: AnySeries = None,
     data: Data = "prices",
 ) -> Table:
-    panel = prices.read_as(data)
+    panel = read_quotes(prices, data)
     names = panel.names if series is None else (find_series(panel, series),)
     remedy = Text("select fewer series", "seleccione menos series")
     check_work("garch", tail_count, len(names), len(panel.frame), remedy)

@@ -67,6 +67,17 @@ def register_amounts(pages: HeadlinePages, lead: Block) -> None:
         book.headline(f"headline_{figure}_amount", label, lead.cell("amount", row), AMOUNT, own=True)
 
 
+def note_assumptions(book: Book, lead: Block) -> None:
+    """Tell the committee paper when the headline is that of a position which the user did not give."""
+    name = lead.cell("name")
+    if not (book.live or has_positions(book).value or name.failure) and name.value:
+        assumed = Text(
+            f"No positions were given, so a long position in {name.value} is assumed.",
+            f"No se indicaron posiciones, así que se supone una posición larga en {name.value}.",
+        )
+        book.assumptions.append(assumed)
+
+
 def add_portfolio(pages: HeadlinePages) -> None:
     book, filled = pages.book, has_positions(pages.book)
     if not (book.live or filled.value):

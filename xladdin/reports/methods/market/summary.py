@@ -13,6 +13,7 @@ from xladdin.reports.methods.market.headline import (
     LIVE_SERIES,
     add_portfolio,
     has_positions,
+    note_assumptions,
     pages_of,
     register_amounts,
 )
@@ -52,7 +53,9 @@ def layout(book: Book) -> None:
         Text("Summary", "Resumen"), Text("How much could be lost?", "¿Cuánto se podría perder?")
     )
     pages = pages_of(book)
-    register_amounts(pages, pages.lead(sheet))
+    lead = pages.lead(sheet)
+    register_amounts(pages, lead)
+    note_assumptions(book, lead)
     call = _summary_call(book, None)
     riskiest = _highest_figures(sheet, call)
     pages.add_sheet()
