@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.liquidity.funding import ROUNDING, place
 from engine.stats.accounts import parts_of
 from engine.stats.totals import total_columns
-from engine.text import CAUTION, Text
+from engine.text import CAUTION, Text, figure_text
 from engine.vocabulary import total_of
 
 # Annex B of the thesis.
@@ -18,6 +19,8 @@ FUNDING_ACCOUNTS = (
     "2101", "210120", "210135", "2103", "2104", "2105", "2602", "2603", "2605", "2606", "2607", "2903",
 )  # fmt: skip
 
+TAKEN_AS_GROSS = Text(" was taken as gross", " se tomó como bruta")
+_MOST_DAYS_IF_DAILY = 4
 _CODE_FIRST = re.compile(r"^(?:[A-Za-z]+[ _.]*)?(2[0-9]*(?:\.[0-9]+)*)")
 _ANNEX_CODE = re.compile(rf"(?<![0-9])({'|'.join(FUNDING_ACCOUNTS)})(?![0-9])")
 _NET = re.compile(r"[0-9](?:_?n\b| n$)|(?<![a-z])net(?:[oa]s?)?(?![a-z])", re.IGNORECASE)
@@ -26,7 +29,15 @@ _NET = re.compile(r"[0-9](?:_?n\b| n$)|(?<![a-z])net(?:[oa]s?)?(?![a-z])", re.IG
 def arrange(
     balances: pd.DataFrame, leave_out: Sequence[str] = (), merge: Sequence[Sequence[str]] = ()
 ) -> tuple[pd.DataFrame, tuple[Text, ...]]:
-    """Net parent accounts, leave out totals, then drop and merge as the user asks."""
+    """Select the sources for a model whose horizon counts rows, and say so if the rows are not days."""
+    frame, notes = select_sources(balances, leave_out, merge)
+    return frame, (*notes, *spacing_notes(frame.index))
+
+
+def select_sources(
+    balances: pd.DataFrame, leave_out: Sequence[str] = (), merge: Sequence[Sequence[str]] = ()
+) -> tuple[pd.DataFrame, tuple[Text, ...]]:
+    """Net parent accounts, leave out totals, then drop and merge sources as the user asks."""
     frame, notes = _net_parents(balances)
     dropped = list(leave_out)
     if leave_out:
@@ -55,7 +66,7 @@ def arrange(
         position = list(frame.columns).index(group[0])
         frame = frame.drop(columns=list(group))
         frame.insert(min(position, frame.shape[1]), "+".join(group), merged, allow_duplicates=True)
-    return frame, (*notes, *row_count_notes(frame.index))
+    return frame, (*notes, *_gap_notes(frame.index))
 
 
 def _net_parents(balances: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
@@ -85,9 +96,11 @@ def _net_parents(balances: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
         frame = frame.copy()
         frame[name] = net
         notes.append(
-            Text(
-                f"{name} was taken as gross, and netted of {listed}. Head it {code}n if it is already net.",
-                f"{name} se tomó como bruta, y se le restó {listed}. Titúlela {code}n si ya es neta.",
+            name
+            + TAKEN_AS_GROSS
+            + Text(
+                f", and netted of {listed}. Head it {code}n if it is already net.",
+                f", y se le restó {listed}. Titúlela {code}n si ya es neta.",
             )
         )
     return frame, notes
@@ -107,25 +120,40 @@ def _not_sources(frame: pd.DataFrame, leave_out: Sequence[str]) -> dict[str, Tex
 
 
 def row_count_notes(index: pd.Index) -> list[Text]:
-    """The horizon counts rows, so say when rows are not days."""
-    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+    """Return the notes for a horizon that counts rows, if the rows are not consecutive days."""
+    return [*spacing_notes(index), *_gap_notes(index)]
+
+
+def spacing_notes(index: pd.Index) -> list[Text]:
+    """Return a note if the rows are weeks or months, which a horizon in rows would take for days."""
+    gaps = _days_between(index)
+    if np.median(gaps) <= _MOST_DAYS_IF_DAILY:
         return []
-    gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
-    usual, widest = float(np.median(gaps)), int(gaps.argmax())
-    if usual > 4:
-        return [
-            Text(
-                f"The rows are about {usual:g} days apart, and the horizon and window count rows, not days.",
-                f"Las filas distan unos {usual:g} días, y el horizonte y la ventana cuentan filas, no días.",
-            )
-        ]
-    if gaps[widest] > 14:
-        end = f"{index[widest + 1]:%Y-%m-%d}"
-        return [
-            Text(
-                f"There are no balances in the {gaps[widest]:g} days before {end}; changes span that gap.",
-                f"No hay saldos en los {gaps[widest]:g} días anteriores al {end}; las "
-                "variaciones lo abarcan.",
-            )
-        ]
-    return []
+    usual = figure_text(float(np.median(gaps)), "g")
+    return [
+        Text(
+            f"The rows are about {usual.en} days apart, and the horizon and window count rows, not days.",
+            f"Las filas distan unos {usual.es} días, y el horizonte y la ventana cuentan filas, no días.",
+        )
+    ]
+
+
+def _gap_notes(index: pd.Index) -> list[Text]:
+    """Return a note if daily balances are missing for over two weeks."""
+    gaps = _days_between(index)
+    if np.median(gaps) > _MOST_DAYS_IF_DAILY or gaps.max() <= 14:
+        return []
+    days, end = figure_text(gaps.max(), "g"), f"{index[int(gaps.argmax()) + 1]:%Y-%m-%d}"
+    return [
+        Text(
+            f"There are no balances in the {days.en} days before {end}; changes span that gap.",
+            f"No hay saldos en los {days.es} días anteriores al {end}; las variaciones lo abarcan.",
+        )
+    ]
+
+
+def _days_between(index: pd.Index) -> Floats:
+    """Return the days from each row to the next. Rows without dates count as one day apart."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return np.ones(1)
+    return np.asarray(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from engine.errors import InputError, LimitError, RiskbookError
-from engine.liquidity.sources import FUNDING_ACCOUNTS, arrange
+from engine.liquidity.sources import FUNDING_ACCOUNTS, select_sources
 from engine.stats.accounts import account_codes
 from engine.text import Text, is_caution
 from engine.vocabulary import ROLES
@@ -49,7 +49,10 @@ class Funding:
         return list(filter(is_caution, self.notes))
 
     def arranged(self, leave_out: Sequence[str], merge: Sequence[str]) -> "Funding":
-        """`merge` holds groups such as `a+b`. The notes are those of the arrangement alone."""
+        """Return the sources to model, with the notes of their screening and arrangement alone.
+
+        `merge` holds groups such as `a+b`.
+        """
         dropped = [self._column(name, "leave_out") for name in leave_out]
         groups = [[self._column(name, "merge") for name in group.split("+")] for group in merge]
         named = [*dropped, *(name for group in groups for name in group)]
@@ -65,7 +68,7 @@ class Funding:
                 f'merge: una "{alone}" a otra fuente con un signo más, como en a+b.',
             )
         if self.panel is None or len(dropped) == len(self.panel.names):
-            return Funding(*arrange(self.frame, dropped, groups))
+            return Funding(*select_sources(self.frame, dropped, groups))
         wanted = replace(self.panel, frame=self.panel.frame.drop(columns=dropped))
         used, left_out = only_balances(wanted)
         try:
@@ -78,7 +81,7 @@ class Funding:
                 f'merge: "{merged[0]}" is no balance, so it cannot be merged.',
                 f'merge: "{merged[0]}" no es un saldo, así que no puede sumarse.',
             )
-        frame, notes = arrange(self.frame.drop(columns=others), dropped, groups)
+        frame, notes = select_sources(self.frame.drop(columns=others), dropped, groups)
         return Funding(frame, (*screened, *left_out, *notes))
 
     def _column(self, name: str, argument: str) -> str:

@@ -9,7 +9,7 @@ from xladdin.reading.files.facts import describe_facts
 from xladdin.reading.grid import Cell, Grid
 from xladdin.reports import styles
 from xladdin.reports.book import Book
-from xladdin.reports.expressions import Area, Expr, Ref, choose, joined, native
+from xladdin.reports.expressions import Area, Expr, Ref, choose, is_blank, joined
 from xladdin.reports.geometry import PAGE_COLUMNS
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import TEMPLATE_FORMAT, DataInput
@@ -90,7 +90,7 @@ def add_audit(book: Book, job: Job, sources: Mapping[str, Source], settings: Ref
     _add_notes(book, sheet, sources, _same(first.formula, "riskbook_fingerprint") if book.live else None)
     with sheet.section(_SETTINGS_NOW if book.live else Text("Settings", "Parámetros")):
         for name, setting in book.settings.items():
-            fact(sheet, name, choose(_is_blank(setting), "", setting))  # a formula shows a blank as 0
+            fact(sheet, name, choose(is_blank(setting), "", setting))  # a formula shows a blank as 0
 
 
 def source_record(source: Source) -> dict[Text, Text | Cell]:
@@ -120,10 +120,6 @@ def _describe(book: Book, sheet: Sheet, data: DataInput, source: Source | None) 
     book.names[f"source_{data.name}"] = str(cells[0].area.part(0, 0, len(cells) + 2))
     same = _same(loaded.formula, book.workings.value(now).formula)
     fact(sheet, Text("Now", "Ahora"), choose(same, book.words(_AS_LOADED), book.words(_EDITED)))
-
-
-def _is_blank(cell: Expr) -> Expr:
-    return native('({0}="")', lambda value: value in (None, ""), cell)
 
 
 def _same(stored: str, now: str) -> Expr:

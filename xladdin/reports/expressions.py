@@ -177,6 +177,10 @@ def is_number(operand: Operand) -> Expr:
     )
 
 
+def is_blank(operand: Operand) -> Expr:
+    return native('({0}="")', lambda value: value in (None, ""), operand)
+
+
 def or_blank(operand: Operand) -> Operand:
     """A bare reference to an empty cell would show 0."""
     if not isinstance(operand, Expr):

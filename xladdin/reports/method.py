@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from xladdin.reports.book import Book
 
 # Raised when templates gain defined names, or these change meaning. Older templates must still open.
-TEMPLATE_FORMAT = 2
+TEMPLATE_FORMAT = 3
 
 
 @dataclass(frozen=True)

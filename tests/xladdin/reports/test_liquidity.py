@@ -9,6 +9,7 @@ from engine.text import Text
 from tests.excel_rules import excel_faults
 from tests.liquidity import argentine_deposits, walk, with_header
 from xladdin import udfs
+from xladdin.functions.liquidity import sample
 from xladdin.hosts.comparing import differences
 from xladdin.hosts.spreadsheet import Area
 from xladdin.reading.files import load
@@ -216,3 +217,30 @@ def test_a_skipped_depositor_is_a_caution_that_names_nobody(tmp_path):
             "Precaución: filas omitidas por tener un nombre y ninguna cifra: 1 (línea 3).",
         ),
     )
+
+
+def small_report(**tables):
+    sources = {name: Source(Grid(rows), name) for name, rows in tables.items()}
+    return lay_out(Job(METHOD, sources, {"scenarios": 2048, "full_scenarios": 2048, "backtest_start": 115}))
+
+
+def page_rows(book, name):
+    cells = next(page for page in book.pages if page.name == name).cells
+    return [[cell.value for (at, _), cell in sorted(cells.items()) if at == row] for row in range(60)]
+
+
+def test_holidays_reach_the_gap_and_what_was_assumed_is_listed():
+    loan = [
+        ["side", "amount", "maturity", "rate", "frequency", "start_date", "day_count"],
+        ["asset", 1000.0, datetime(2026, 12, 28), 0.2, 0, datetime(2026, 11, 30), "bus/252"],
+    ]
+    balances, christmas = sample.small_balances(), [["holiday"], [datetime(2026, 12, 25)]]
+    listed = small_report(balances=balances, positions=loan, holidays=christmas)
+    gross = [["date", "2101", "210135", "2103"], *balances[1:]]
+    unlisted = small_report(balances=gross, positions=loan)
+    # Four weeks hold 20 weekdays, and Christmas is one of them.
+    for book, days in ((listed, 19), (unlisted, 20)):
+        inflow = next(row[1] for row in page_rows(book, "Gap") if row[:1] == ["16 \u2013 30"])
+        assert inflow == pytest.approx(1000 * (1 + 0.2 * days / 252))
+    assert listed.assumptions == []
+    assert [note.en[:16] for note in unlisted.assumptions] == ["A parent account", "Interest on bus/"]

@@ -8,6 +8,7 @@ from engine.liquidity.margins import FAMILIES, Margin
 from engine.liquidity.model import COPULAS, FundingModel, Specification, fit_model
 from engine.liquidity.regulatory import Volatilities, volatilities
 from engine.liquidity.simulation import Outflows, simulate
+from engine.liquidity.sources import spacing_notes
 from engine.stats.copulas.estimation import ESTIMATORS
 from engine.text import Text
 from xladdin import limits
@@ -89,9 +90,15 @@ Merge = Annotated[tuple[str, ...], Arg(scalars.names, MERGE_HELP)]
 
 
 @remembered
-def arranged(balances: Funding, leave_out: Sequence[str], merge: Sequence[str]) -> Funding:
+def sources_of(balances: Funding, leave_out: Sequence[str], merge: Sequence[str]) -> Funding:
     """Screen and arrange the sources once, for all the functions that are given the same range."""
     return balances.arranged(leave_out, merge)
+
+
+def arranged(balances: Funding, leave_out: Sequence[str], merge: Sequence[str]) -> Funding:
+    """Return the sources for the thesis's methods, whose horizon counts rows and not days."""
+    funding = sources_of(balances, leave_out, merge)
+    return replace(funding, notes=(*funding.notes, *spacing_notes(funding.frame.index)))
 
 
 def spread_of(funding: Funding, horizon: int, window: int) -> Volatilities:

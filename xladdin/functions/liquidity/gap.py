@@ -29,6 +29,10 @@ from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Keys, Table
 
 LISTED = 10
+NO_HOLIDAYS = Text(
+    "Interest on bus/252 is counted on every weekday, holidays included.",
+    "Los intereses en bus/252 se cuentan de lunes a viernes, incluidos los feriados.",
+)
 _DAYS_IN = {"D": 1, "M": 30, "Y": 360, "A": 360}
 _NONE: Mapping[str, Any] = {}
 
@@ -208,7 +212,7 @@ def _gap(
     year = np.where(in_months[chosen & ~sight], 360, 365)[ledger.owners]
     withdrawal = None
     if "withdrawal" in settings:
-        withdrawal = Withdrawal(settings["withdrawal"], settings.get("withdrawal_days", 30))
+        withdrawal = Withdrawal(settings["withdrawal"], settings.get("withdrawal_days", Withdrawal.days))
     days, deposits = np.rint(ledger.times * year).astype(np.int64), -float(terms.amount[sight].sum())
     gap = Gap.of(days, ledger.amounts, deposits, withdrawal, settings.get("bands", BANDS))
     notes = _gap_notes(dated, bool(withdrawal) and not sight.any(), holidays is None)
@@ -244,12 +248,7 @@ def _gap_notes(terms: Contracts, nothing_to_withdraw: bool, no_holidays: bool) -
             )
         )
     if no_holidays and (terms.basis == Basis.BUS_252).any():
-        notes.append(
-            Text(
-                "Interest on bus/252 is counted on every weekday, holidays included.",
-                "Los intereses en bus/252 se cuentan de lunes a viernes, incluidos los feriados.",
-            )
-        )
+        notes.append(NO_HOLIDAYS)
     return notes
 
 

@@ -7,10 +7,9 @@ from typing import Annotated, Any
 from engine.errors import InputError
 from engine.liquidity import headline
 from engine.liquidity._headline import DEFAULT_HORIZON
-from engine.liquidity.sources import row_count_notes
 from engine.liquidity.stress import exposure_of
 from engine.stats.headline import Headline
-from engine.stats.horizon import Span, days_between_rows
+from engine.stats.horizon import Span
 from engine.text import Text
 from xladdin import limits
 from xladdin.functions.liquidity import sample
@@ -19,8 +18,8 @@ from xladdin.functions.liquidity.arguments import (
     LEAVE_OUT_HELP,
     MERGE_HELP,
     Balances,
-    arranged,
     level_help,
+    sources_of,
 )
 from xladdin.reading import scalars
 from xladdin.reading.funding import Funding
@@ -53,7 +52,7 @@ _KEYS = {
 @remembered
 def _headline(balances: Funding, options: Mapping[str, Any]) -> Headline:
     chosen = dict(options)
-    funding = arranged(balances, chosen.pop("leave_out", ()), chosen.pop("merge", ()))
+    funding = sources_of(balances, chosen.pop("leave_out", ()), chosen.pop("merge", ()))
     if chosen.get("check", True):
         rows, sources = funding.frame.shape
         forecasts = rows // Span.of(funding.frame.index, chosen.get("horizon"), DEFAULT_HORIZON).rows
@@ -65,14 +64,7 @@ def _headline(balances: Funding, options: Mapping[str, Any]) -> Headline:
             remedy=Text("set check to no", "ponga comprobar en no"),
         )
     result = headline(funding.frame, **chosen)
-    return replace(result, notes=(*_notes(funding), *result.notes))
-
-
-def _notes(funding: Funding) -> list[Text]:
-    """Leave out what holds only for a horizon that counts rows. The headline's goes by the dates."""
-    index = funding.frame.index
-    by_rows = row_count_notes(index) if days_between_rows(index) > 4 else []  # a note on a gap stays
-    return [note for note in funding.notes if note not in by_rows]
+    return replace(result, notes=(*funding.notes, *result.notes))
 
 
 @declare(
@@ -98,7 +90,7 @@ def iel_headline(
             f"settings: stress applies to the last balances; remove {dated}.",
             f"settings: el estrés se aplica a los últimos saldos; quite {dated}.",
         )
-    funding = arranged(balances, get("leave_out", ()), get("merge", ()))
+    funding = sources_of(balances, get("leave_out", ()), get("merge", ()))
     span = Span.of(funding.frame.index, get("horizon"), DEFAULT_HORIZON)
     exposure = exposure_of(funding.frame, settings.buffer or 0.0)
-    return stress_result(exposure, scenarios, span, settings.buffer, _notes(funding))
+    return stress_result(exposure, scenarios, span, settings.buffer, funding.notes)

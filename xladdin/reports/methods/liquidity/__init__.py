@@ -1,5 +1,7 @@
 """The structural liquidity template and report."""
 
+from dataclasses import replace
+
 from engine.liquidity import actual, backtest, regulatory, simulation
 from engine.liquidity.margins import THESIS_FAMILIES
 from engine.liquidity.model import COPULAS
@@ -11,6 +13,7 @@ from xladdin.functions.liquidity import sample
 from xladdin.functions.liquidity.backtest import START_HELP
 from xladdin.reports.book import Book
 from xladdin.reports.headline_pages import HORIZON
+from xladdin.reports.holidays import HOLIDAYS
 from xladdin.reports.method import SEED, DataInput, Method, Setting
 from xladdin.reports.methods.liquidity import copula, full_run, gap, summary, supervisor, thesis
 from xladdin.reports.methods.liquidity.calls import FORMULAS, Calls
@@ -129,6 +132,7 @@ METHOD = Method(
         ),
         *gap.INPUTS,
         STRESS,
+        replace(HOLIDAYS, since=3),
     ),
     SETTINGS,
     layout,

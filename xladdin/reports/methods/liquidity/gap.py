@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from engine.text import Text
 from xladdin.functions.liquidity import sample
-from xladdin.functions.liquidity.gap import CONCENTRATION_KEYS, GAP_KEYS, LIQUID_ASSETS, LISTED
+from xladdin.functions.liquidity.gap import CONCENTRATION_KEYS, GAP_KEYS, LIQUID_ASSETS, LISTED, NO_HOLIDAYS
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
 from xladdin.reports.book import Book
 from xladdin.reports.charts import Axis, Chart, Series
-from xladdin.reports.expressions import Call, Expr, Operand, choose, has_text, is_number, native, or_blank
+from xladdin.reports.expressions import Call, Expr, Operand, choose, has_text, is_blank, is_number, or_blank
 from xladdin.reports.method import DataInput, Setting
 from xladdin.reports.methods.liquidity.calls import Calls
 from xladdin.reports.sheet import Entry
@@ -109,12 +109,8 @@ def liquid_assets(book: Book, calls: Calls) -> Expr:
     given = book.filled("trial_balance")
     index = book.workings.keys(calls.index, ["second_line_numerator"], when=given, optional=True)
     setting = book.setting("liquid_assets")
-    typed = choose(_given(setting), setting, index["second_line_numerator"])
+    typed = choose(is_blank(setting), index["second_line_numerator"], setting)
     return book.workings.value(typed)
-
-
-def _given(setting: Expr) -> Expr:
-    return native('({0}<>"")', lambda value: value not in (None, ""), setting)
 
 
 def _settings(book: Book, names: tuple[str, ...], more: Mapping[str, Operand]) -> Expr:
@@ -127,11 +123,11 @@ def add_gap(book: Book, calls: Calls, headline: Block, liquid: Expr) -> None:
     sheet.page.one_page = True
     given, asked = book.filled("positions"), book.setting("valuation_date")
     last = book.workings.keys(calls.data, ["last_date"])["last_date"]
-    day = book.workings.value(choose(_given(asked), asked, last))
+    day = book.workings.value(choose(is_blank(asked), last, asked))
 
     def call(**more: Operand) -> Call:
         settings = _settings(book, ("bands", "currency", "maturity_unit"), {"liquid_assets": liquid, **more})
-        return book.call("IEL_GAP", book.data("positions"), or_blank(day), settings)
+        return book.call("IEL_GAP", book.data("positions"), or_blank(day), settings, book.data("holidays"))
 
     contractual = call()
     withdrawn = call(withdrawal=headline.cell("value", 2), withdrawal_days=headline.cell("horizon_days", 2))
@@ -149,6 +145,8 @@ def add_gap(book: Book, calls: Calls, headline: Block, liquid: Expr) -> None:
     known = choose(given, is_number(headline.cell("value", 2)), False)
     second = sheet.table(_WITHDRAWN, withdrawn, _COLUMNS, _BANDS_ROOM, help=help, when=known)
     sheet.notes(withdrawn if book.live or known.value else contractual, when=given, lines=2)
+    if not book.live and contractual.outcome and NO_HOLIDAYS in contractual.outcome.notes:
+        book.assumptions.append(NO_HOLIDAYS)
     views = [(_CONTRACTUAL, first), (_WITHDRAWN, second)][: 2 if book.live or known.value else 1]
     bars = [Series(name, first["band"], block["cumulative_gap"], "bars") for name, block in views]
     sheet.charts(Chart(_CUMULATIVE, bars, Axis(_BAND), Axis("", styles.AMOUNT)), rows=13)

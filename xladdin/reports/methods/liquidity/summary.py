@@ -1,5 +1,6 @@
 """The first page, and the comparison of tables 5.20 to 5.22."""
 
+from engine.liquidity.sources import TAKEN_AS_GROSS
 from engine.text import CAUTION, Text, is_caution, join
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
@@ -27,6 +28,10 @@ _ACTUAL = Text("Actual index", "Índice real")
 _NO_ACCOUNTS = Text(
     "Whether it is covered is not checked, as there is no trial balance.",
     "No se comprueba si está cubierto, porque no hay balance de comprobación.",
+)
+_GROSS = Text(
+    "A parent account was assumed to include its subaccounts, which were subtracted from it.",
+    "Se supuso que una cuenta principal incluye sus subcuentas, que se le restaron.",
 )
 _DAYS_APART = 31
 _STALE = CAUTION + Text(
@@ -70,6 +75,8 @@ def add(book: Book, calls: Calls) -> tuple[Block, Block]:
     else:
         sheet.paragraph(_NO_ACCOUNTS)
     _add_data(book, sheet, calls)
+    if not book.live and any(TAKEN_AS_GROSS.en in note.en for note in book.notes):
+        book.assumptions.append(_GROSS)
     contributions = book.workings.series(
         calls.simulated("IEL_CONTRIBUTIONS"), ["source", *LINES], ROOM, repeat=False
     )

@@ -2,11 +2,12 @@
 
 from engine.text import Text
 from xladdin.functions.rates import samples
-from xladdin.functions.rates.arguments import CURRENCIES_HELP, HOLIDAYS_HELP
+from xladdin.functions.rates.arguments import CURRENCIES_HELP
 from xladdin.reading.currencies import SPANISH
 from xladdin.registry.headlines import MAIN
 from xladdin.reports.book import Book
 from xladdin.reports.expressions import native, or_blank
+from xladdin.reports.holidays import HOLIDAYS
 from xladdin.reports.method import DataInput, Method
 from xladdin.reports.methods.rates import (
     book_pages,
@@ -40,7 +41,6 @@ _SPANISH_SAMPLE = {
     "monthly": "mensual",
     "annuity": "francés",
     "linear": "lineal",
-    "holiday": "feriado",
     "currency": "moneda",
     **SPANISH,
 }
@@ -112,16 +112,7 @@ METHOD = Method(
             schedule=True,
         ),
         STRESS,
-        DataInput(
-            "holidays",
-            Text("Holidays", "Feriados"),
-            HOLIDAYS_HELP,
-            samples.holidays,
-            headings=_HEADINGS,
-            schedule=True,
-            since=2,
-            starts_empty=True,
-        ),
+        HOLIDAYS,
         DataInput(
             "currencies",
             Text("Currencies", "Monedas"),
