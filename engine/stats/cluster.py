@@ -9,7 +9,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from engine.stats.montecarlo import PULSE_SECONDS, ClusterFailure, in_order
+from engine.stats.dispatch import PULSE_SECONDS, ClusterFailure, in_order
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

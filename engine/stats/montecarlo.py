@@ -7,7 +7,6 @@ depend on the seed and the chunk size, never on the number of workers or on wher
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -19,14 +18,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.errors import Cancelled, InputError
+from engine.stats.dispatch import PULSE_SECONDS as PULSE_SECONDS
+from engine.stats.dispatch import ClusterFailure as ClusterFailure
+from engine.stats.dispatch import Pending as Pending
+from engine.stats.dispatch import in_order as in_order
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Pending = TypeVar("Pending")
 
 # Calc passes a skipped argument as 0, so any other default would change the draws unseen.
 DEFAULT_SEED = 0
-PULSE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,6 @@ class Execution:
     workers: int | None = None
     scheduler: str | None = None
     progress: Callable[[int, int], None] | None = None
-
-
-class ClusterFailure(Exception):
-    """Takes a message in English and Spanish, and leaves `executing` as an `InputError`.
-
-    Until then it is not a `RiskbookError`: a fallback or an optional table would take it for a failed fit.
-    """
 
 
 _execution: ContextVar[Execution | None] = ContextVar("execution", default=None)
@@ -162,22 +156,6 @@ def _results(
         finally:
             abandoned.set()
             pool.shutdown(cancel_futures=True)
-
-
-def in_order(
-    submit: Callable[[Item], Pending],
-    result: Callable[[Pending], Result],
-    items: Sequence[Item],
-    ahead: Callable[[], int],
-) -> Iterator[Result]:
-    """Results in the order of `items`, with at most `ahead()` of them under way or waiting."""
-    pending: deque[Pending] = deque()
-    for item in items:
-        pending.append(submit(item))
-        while len(pending) >= ahead():
-            yield result(pending.popleft())
-    while pending:
-        yield result(pending.popleft())
 
 
 @cache

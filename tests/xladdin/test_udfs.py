@@ -21,8 +21,7 @@ from tests.xladdin.pywin32_standins import (
     as_returned,
     xlwings_server,
 )
-from xladdin import udfs
-from xladdin.hosts import journal
+from xladdin import journal, udfs
 from xladdin.hosts.excel.protocol import FAILURE_MARK, TEXT_LENGTH
 from xladdin.hosts.excel.texts import fitted
 from xladdin.registry import functions

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from engine.text import Text
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Table
 

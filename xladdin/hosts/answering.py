@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text, translate
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.registry import functions
 from xladdin.registry.declaration import Function
 from xladdin.registry.results import Cells, Outcome

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Protocol
 
 from engine.text import Language, Text
-from xladdin.hosts.journal import Entry
+from xladdin.journal import Entry
 from xladdin.reading.dates import moment_of, serial
 from xladdin.reading.grid import Cell, Rows
 

@@ -4,7 +4,8 @@ import pytest
 
 from engine.errors import InputError
 from engine.text import CAUTION, Text
-from xladdin.hosts import answering, journal
+from xladdin import journal
+from xladdin.hosts import answering
 from xladdin.hosts.answering import Failure, answer
 from xladdin.registry import functions
 from xladdin.registry.declaration import Arg, Category, Function

@@ -7,8 +7,8 @@ from datetime import datetime
 
 from engine.errors import InputError
 from engine.text import Text, join
-from xladdin.hosts.journal import Entry
 from xladdin.hosts.spreadsheet import Formula, Spreadsheet, Workbook
+from xladdin.journal import Entry
 from xladdin.reading.cells import error_name, listed
 from xladdin.registry import functions
 

@@ -9,8 +9,8 @@ from typing import Any
 from engine.errors import Cancelled, InputError, RiskbookError
 from engine.text import Language, Text
 from xladdin.hosts.calc.values import from_calc, rows_to_calc
-from xladdin.hosts.journal import Entry
 from xladdin.hosts.spreadsheet import OTHER_CALENDAR, Area, Formula, Progress, Workbook, date_runs, shown_date
+from xladdin.journal import Entry
 from xladdin.reading.grid import Cell, Rows
 
 Exchange = Callable[[object], tuple[str, Any]]

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from engine.text import Language, Text, is_caution, translate
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.hosts.answering import Failure, outcome_of
 from xladdin.hosts.calc.inside.wire import to_parent
 from xladdin.hosts.calc.values import from_calc, rows_to_calc, to_calc

@@ -5,7 +5,8 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.text import Language, translate
-from xladdin.hosts import actions, journal
+from xladdin import journal
+from xladdin.hosts import actions
 from xladdin.hosts.actions.mending import failing, relink_workbook
 from xladdin.hosts.answering import explain
 from xladdin.hosts.excel.bridge import xlwings
@@ -13,7 +14,7 @@ from xladdin.hosts.excel.cells import journal_from_text
 from xladdin.hosts.excel.dialogs import Dialogs
 from xladdin.hosts.excel.protocol import ADDIN_NAME
 from xladdin.hosts.excel.workbook import ExcelWorkbook, explained, open_book
-from xladdin.hosts.journal import Entry
+from xladdin.journal import Entry
 
 
 class Excel(Dialogs):

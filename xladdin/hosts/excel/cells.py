@@ -9,7 +9,8 @@ from datetime import date, datetime
 
 from engine.errors import InputError
 from engine.text import Language, Text, translate
-from xladdin.hosts import answering, journal
+from xladdin import journal
+from xladdin.hosts import answering
 from xladdin.hosts.excel import texts
 from xladdin.hosts.excel.protocol import CELL_SECONDS, FAILURE_MARK
 from xladdin.reading.dates import serial

@@ -10,7 +10,8 @@ from xlwings.conversion import Converter, ValueAccessor
 
 from engine.errors import InputError
 from engine.text import translate
-from xladdin.hosts import answering, journal
+from xladdin import journal
+from xladdin.hosts import answering
 from xladdin.hosts.excel import texts
 from xladdin.hosts.excel.bridge import xlwings
 from xladdin.hosts.spreadsheet import Area

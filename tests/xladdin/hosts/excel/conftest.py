@@ -11,7 +11,7 @@ from engine.text import Text
 from tests.xladdin.hosts.excel.machine import load
 from tests.xladdin.hosts.excel.simulated import to_vba
 from tests.xladdin.pywin32_standins import xlwings_server
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.hosts.excel import addin
 from xladdin.registry import cache, functions
 from xladdin.registry.declaration import Arg, Category, Function

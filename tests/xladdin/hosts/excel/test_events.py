@@ -12,7 +12,7 @@ from pyopenvba.interpreter._objects import MemberSpec
 from engine.errors import InputError
 from engine.text import CAUTION, Text
 from tests.xladdin.hosts.excel.simulated import to_vba
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.registry.results import Plain
 
 COLLEAGUE = r"C:\Users\O'Brien~1\AddIns\riskbook.xlam"

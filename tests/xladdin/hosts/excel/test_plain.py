@@ -10,7 +10,7 @@ import pytest
 from engine.errors import InputError
 from engine.text import CAUTION, Text
 from tests.xladdin.pywin32_standins import as_com, as_range
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.hosts.buttons import BUTTONS
 from xladdin.hosts.excel import application, plain
 from xladdin.hosts.excel.texts import fitted
