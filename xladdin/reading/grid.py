@@ -7,10 +7,12 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from engine.errors import LimitError
 from engine.text import Text
 from xladdin import limits
+from xladdin.reading.frames import cells_of
 
 Cell = float | int | str | bool | datetime | date | None
 Rows = Sequence[Sequence[Cell]]
@@ -94,15 +96,24 @@ def is_blank(cell: object) -> bool:
 
 
 def as_grid(value: object) -> Grid:
-    """One cell, a flat list (read as a column) or a list of rows, as a grid. Short rows get blanks."""
+    """Return a grid of one cell, a flat list (read as a column), a list of rows, a table or an array.
+
+    Short rows are filled with blanks.
+    """
     if isinstance(value, Grid):
         return value
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        value = cells_of(value)
     rows: Any = value if isinstance(value, list | tuple) else [value]
     if not set(map(type, rows)) <= {list, tuple}:
-        rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in rows]
+        rows = list(map(_row, rows))
     widths = set(map(len, rows))
     if len(widths) > 1:
         rows = [[*row, *[None] * (max(widths) - len(row))] for row in rows]
     return Grid(rows if widths != {0} else [])
+
+
+def _row(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray | pd.Series | pd.Index):
+        value = cells_of(value.array if isinstance(value, pd.Series) else value)
+    return list(value) if isinstance(value, list | tuple) else [value]

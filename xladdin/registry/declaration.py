@@ -50,8 +50,8 @@ class Argument:
 
     def parse(self, value: object) -> Any:
         """The typed value. An omitted or wholly blank argument takes its default."""
-        grid = as_grid(value)
         try:
+            grid = as_grid(value)
             if not all(is_blank(cell) for row in grid.rows for cell in row):
                 return self.read(grid)
             if not self.optional:
