@@ -51,7 +51,7 @@ def _rendered(source: Path) -> tuple[str, list[Path]]:
             elif (source.parent / name).is_file():
                 linked.append((source.parent / name).resolve())
     page = _PAGE.format(
-        language="es" if source.parent.name == "es" else "en",
+        language="es" if source.is_relative_to(ROOT / "docs" / "es") else "en",
         title=html.escape(tokens[1].content),
         body=markdown.renderer.render(tokens, markdown.options, {}),
     )

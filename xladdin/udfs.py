@@ -1,7 +1,8 @@
 """The module that xlwings imports: every declared function under its worksheet name.
 
-Each takes ranges as lists of rows and returns a number or a list of rows. Called from Python, it
-needs no spreadsheet, and bad input raises `engine.errors.RiskbookError`, a `ValueError`.
+Each function takes a range as a list of rows, a pandas object or a NumPy array, and returns a number or a
+list of rows. Called from Python, it needs no spreadsheet, and bad input raises
+`engine.errors.RiskbookError`, which is a `ValueError`.
 
 The add-in reaches the same functions through `answer_cell`, which returns a failure instead of raising it.
 Each button is also a macro, such as `riskbook_load_data`, for `RunPython` or for xlwings to import.
@@ -19,16 +20,19 @@ from xladdin.hosts.excel.bridge import xlwings as xw
 from xladdin.reading.dates import SERIAL_ZERO_1904, counting_from
 from xladdin.registry import functions
 from xladdin.registry.declaration import Function
+from xladdin.registry.listing import wizard_category
 from xladdin.registry.results import Cells
 
 
-def _for_xlwings(udf: Callable[..., Cells], grids: Mapping[str, str]) -> Callable[..., Cells]:
-    """`grids` has the help of each argument that is to arrive as rows of cells."""
+def _for_xlwings(
+    udf: Callable[..., Cells], grids: Mapping[str, str], category: str = "Riskbook"
+) -> Callable[..., Cells]:
+    """Decorate a function for xlwings. `grids` has the help of each argument that arrives as rows."""
     udf.__annotations__ = {}  # xlwings would take each type hint for the name of a converter
     for name, doc in grids.items():
         # Without `err_to_str` an error cell would arrive as a blank.
         udf = xw.arg(name, plain.Calculated, ndim=2, err_to_str=True, doc=doc)(udf)
-    decorated: Callable[..., Cells] = xw.func(category="Riskbook")(udf)
+    decorated: Callable[..., Cells] = xw.func(category=category)(udf)
     return decorated
 
 
@@ -53,7 +57,9 @@ def _expose(function: Function) -> Callable[..., Cells]:
     udf.__doc__ = function.help.en
     udf.__signature__ = signature  # type: ignore[attr-defined]
     grids = {argument.name: argument.help.en for argument in function.arguments}
-    fitted: Callable[..., Cells] = xw.ret(plain.Fitted)(_for_xlwings(udf, grids))
+    fitted: Callable[..., Cells] = xw.ret(plain.Fitted)(
+        _for_xlwings(udf, grids, wizard_category(function).en)
+    )
     return fitted
 
 

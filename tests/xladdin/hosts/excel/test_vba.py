@@ -11,7 +11,7 @@ from pyopenvba.interpreter._values import EMPTY, VBAArray
 from tests.xladdin.hosts.excel.machine import NOON, SETTINGS, VALUE_ERROR, Control, load
 from tests.xladdin.hosts.excel.simulated import Com, to_python, to_vba
 from tests.xladdin.pywin32_standins import MISSING, as_com, as_returned
-from xladdin.hosts import journal
+from xladdin import journal
 from xladdin.hosts.buttons import BUTTONS
 from xladdin.hosts.comparing import same
 from xladdin.hosts.excel import addin, cells
@@ -19,6 +19,7 @@ from xladdin.hosts.excel.application import Excel
 from xladdin.hosts.excel.protocol import CELL_SECONDS
 from xladdin.reading.dates import read_days
 from xladdin.registry import functions
+from xladdin.registry.listing import main_first, wizard_category
 from xladdin.registry.results import Plain
 
 pytestmark = pytest.mark.usefixtures("book_facts")
@@ -65,11 +66,14 @@ def test_the_wizard_gets_every_help_text_unchanged(sources, server, monkeypatch)
         (
             f"'Book1'!{function.name}",
             function.help.es,
-            f"Riskbook: {function.category.value.es}",
+            wizard_category(function).es,
             tuple(argument.help.es for argument in function.arguments) or MISSING,
         )
-        for function in functions().values()
+        for function in main_first(functions().values())
     ]
+    categories = [to_python(each[2]) for each in told]
+    assert categories[:13] == ["Riskbook: Funciones principales"] * 12 + ["Riskbook: Liquidez estructural"]
+    assert categories[-1] == "Riskbook: Para plantillas y gráficos"
 
 
 def sent_for(excel, address):
