@@ -1,5 +1,6 @@
 """The `riskbook` command. Each module here adds its commands to `xladdin.cli.app.app`."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -11,6 +12,8 @@ def load_commands() -> None:
     # These two are for a broken installation, where importing a library may even end the process.
     if words[:1] in (["doctor"], ["uninstall"]):
         names = [f"{__name__}.install"]
+    elif words and f"{__name__}.{words[0]}" in names:  # the other commands' imports would only cost time
+        names = [f"{__name__}.{words[0]}"]
     for name in names:
         try:
             importlib.import_module(name)
@@ -19,6 +22,8 @@ def load_commands() -> None:
 
 
 def main() -> None:
+    # A report holds a million small objects, and the default setting spends a tenth of a run scanning them.
+    gc.set_threshold(50_000, 20, 50)
     from xladdin.cli.app import run
 
     load_commands()

@@ -28,6 +28,7 @@ Order = Literal["dmy", "mdy", "ymd"]
 Readings = dict[Order | None, date]
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
+_DAY = timedelta(days=1)
 _FIRST_DAY, _LAST_DAY = date(FIRST_YEAR, 1, 1).toordinal(), date(LAST_YEAR, 12, 31).toordinal()
 _USUAL_ZERO = date(1899, 12, 30).toordinal()
 SERIAL_ZERO_1904 = date(1904, 1, 1)
@@ -105,7 +106,7 @@ def serial_zero() -> int:
 def serial(day: date) -> float:
     """A date as a spreadsheet numbers it."""
     moment = day.replace(tzinfo=None) if isinstance(day, datetime) else datetime.combine(day, time())
-    return (moment - datetime.fromordinal(serial_zero())) / timedelta(days=1)
+    return (moment - datetime.fromordinal(serial_zero())) / _DAY
 
 
 def moment_of(number: float) -> datetime | None:

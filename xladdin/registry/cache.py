@@ -1,9 +1,11 @@
 """Equal inputs are computed once while the spreadsheet is open, in a cache of bounded size."""
 
+import copyreg
 import hashlib
 import io
 import pickle
 import threading
+import weakref
 from collections.abc import Callable
 from datetime import date, datetime
 from functools import wraps
@@ -29,6 +31,7 @@ _entries: LRUCache[bytes, bytes] = LRUCache(
     CAPACITY_BYTES, getsizeof=lambda entry: len(entry) + _ENTRY_OVERHEAD_BYTES
 )
 _lock = threading.Lock()
+_grid_digests: dict[int, bytes] = {}  # by the identity of each grid that is alive
 
 
 def remember(key: object, compute: Callable[[], Result]) -> Result:
@@ -61,16 +64,15 @@ def forget() -> None:
         _entries.clear()
 
 
-def compact(value: object) -> object:
+def compact(rows: object) -> object:
     """Return a long range in a form that stands for it in a key, and that pickles much faster.
 
     Each date takes ten times as long as a number, so a column of dates is replaced by their hashes.
     """
-    rows = value.rows if isinstance(value, Grid) and value.lines is None and not value.turned else value
     if not isinstance(rows, list) or len(rows) < _LONG_RANGE or set(map(type, rows)) != {list}:
-        return value
+        return rows
     if len(set(map(len, rows))) > 1 or not any(isinstance(cell, date) for cell in rows[-1]):
-        return value
+        return rows
     columns: list[object] = []
     for cells in Grid(rows).columns():
         if isinstance(cells[-1], date) and set(map(type, cells)) <= {datetime, date, str, NoneType}:
@@ -81,9 +83,18 @@ def compact(value: object) -> object:
     return {"columns": columns}
 
 
+def _reduce_grid(grid: Grid) -> tuple[Any, ...]:
+    """Stand for a grid by its digest, computed once: a report passes one grid to hundreds of calls."""
+    if (digest := _grid_digests.get(id(grid))) is None:
+        digest = _grid_digests[id(grid)] = _digest(vars(grid) | {"rows": compact(grid.rows)})
+        weakref.finalize(grid, _grid_digests.pop, id(grid), None)
+    return Grid, (digest,)
+
+
 def _digest(key: Any) -> bytes:
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, pickle.HIGHEST_PROTOCOL)
     pickler.fast = True  # no back-references, so equal values give equal bytes whatever their identity
+    pickler.dispatch_table = copyreg.dispatch_table | {Grid: _reduce_grid}
     pickler.dump(key)
     return hashlib.sha256(buffer.getbuffer()).digest()

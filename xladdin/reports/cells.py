@@ -26,10 +26,13 @@ class _Text(str):
         return False
 
 
-def write_cells(sheet: Any, page: Page, format_of: Callable[[Style], Any]) -> None:
+def write_cells(sheet: Any, page: Page, format_of: Callable[[Style], Any], stop: int) -> None:
+    """Write the cells above row `stop`."""
     in_arrays: set[tuple[int, int]] = set()
     for (row, column), content in page.cells.items():
-        value, style = _storable(content.value), format_of(content.style)
+        if row >= stop:
+            continue
+        value, style = storable(content.value), format_of(content.style)
         formula = content.formula and _NOT_IN_XML.sub(_UNKNOWN, content.formula)
         if content.span > 1:
             sheet.merge_range(row, column, row, column + content.span - 1, "", style)
@@ -46,16 +49,21 @@ def write_cells(sheet: Any, page: Page, format_of: Callable[[Style], Any]) -> No
         elif isinstance(value, float | int):
             sheet.write_number(row, column, value, style)
         elif (text := value if isinstance(value, str) else "") or (row, column) in in_arrays:
-            # XlsxWriter copies a string shaped like its own rich text into the file unescaped.
-            rich = text.startswith("<r>") and text.endswith("</r>")
-            sheet.write_string(row, column, text + " " * rich, style)
+            sheet.write_string(row, column, safe_text(text), style)
         else:
             sheet.write_blank(row, column, None, style)
 
 
-def _storable(value: Stored) -> Stored:
+def safe_text(text: str) -> str:
+    """Add a space to text that looks like XlsxWriter's rich text, which it would not escape."""
+    return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
+
+
+def storable(value: Stored) -> Stored:
+    """Return the value in a form that a cell of a file can hold."""
     if isinstance(value, date):
-        return serial(value) if serial(value) >= _FIRST_SHARED_DAY else value.isoformat()[:10]
+        number = serial(value)
+        return number if number >= _FIRST_SHARED_DAY else value.isoformat()[:10]
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     if isinstance(value, str):

@@ -43,7 +43,8 @@ def measure(page: Page) -> Geometry:
     widths = _widths(page)
     heights: dict[int, float] = {}
     for (row, column), content in page.cells.items():
-        if content.style.text_wrap or content.style.font_size > 10:
+        style = content.style
+        if style.text_wrap or style.font_size > 10:
             needed = _height(content, sum(widths[column : column + content.span]))
             if needed > heights.get(row, ROW_POINTS):
                 heights[row] = needed
@@ -88,8 +89,9 @@ def _widths(page: Page) -> list[int]:
     for column, width in page.widths.items():
         if column < count:
             widths[column] = width
+    sampled = page.listing or page.hidden
     for (row, column), content in page.cells.items():
-        if content.span == 1 and not (page.listing and row > _SAMPLED_ROWS):
+        if content.span == 1 and not (sampled and row > _SAMPLED_ROWS):
             needed = math.ceil(_unbroken_characters(content) * _CHARACTER_PIXELS * 1.1) + 14
             widest = (
                 _WIDEST_UNWRAPPED_PIXELS if page.listing and not content.style.text_wrap else _WIDEST_PIXELS

@@ -1,6 +1,7 @@
 """The look of every report: number formats, colours and cell styles."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 from engine.text import Text
 
@@ -66,6 +67,7 @@ CAPTION = Style(font_size=11, font_color=NAVY, bold=True, align="center", shrink
 ENTRY = Style(font_color="#0B3FA8", bg_color="#FFFBE6", align="left", text_wrap=True)
 
 
+@cache
 def cell_style(number_format: str, *, first: bool) -> Style:
     """Numbers shrink to fit, so that a larger bank never sees ####. Text wraps."""
     if number_format == TEXT:
@@ -73,6 +75,7 @@ def cell_style(number_format: str, *, first: bool) -> Style:
     return Style(number_format, align="left" if first else "right", shrink=True)
 
 
+@cache
 def header_style(number_format: str, *, first: bool) -> Style:
     cell = cell_style(number_format, first=first)
     return replace(HEADER, align=cell.align, indent=cell.indent)

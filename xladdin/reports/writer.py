@@ -2,12 +2,14 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import xlsxwriter
+from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
+
 from engine.text import Text, translate
-from xladdin.reports import charts, pictures, styles
+from xladdin.reports import bulk, charts, pictures, styles
 from xladdin.reports.book import Book, FinishedBook
 from xladdin.reports.cells import write_cells
 from xladdin.reports.geometry import LISTING_ROWS, ROW_POINTS, Geometry, measure
@@ -22,8 +24,6 @@ _FIRST_ROWS = Text("Only the first rows are printed.", "Solo se imprimen las pri
 
 def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path] = ()) -> None:
     """Whole or not at all, and never over one of `inputs`. Several books need different prefixes."""
-    import xlsxwriter
-
     buffer = io.BytesIO()
     options = {"in_memory": True, "remove_timezone": True}
     with xlsxwriter.Workbook(buffer, options | {"default_format_properties": {"font_size": 11}}) as workbook:
@@ -45,17 +45,20 @@ class _Writer:
         self._formats: dict[styles.Style, Any] = {}
 
     def add(self, book: Book | FinishedBook, page: Page) -> None:
-        sheet = self.workbook.add_worksheet(page.name)
+        sheet = self.workbook.add_worksheet(page.name, bulk.BulkWorksheet)
         geometry = measure(page)
         for column, width in enumerate(geometry.widths):
             sheet.set_column_pixels(column, column, width)
         # Every printed row gets its height, or a program would fit rows anew and move the page breaks.
         fixed = range(0 if page.listing or page.hidden else geometry.last_row + 1)
-        for row in {*fixed, *geometry.heights}:
+        sized = {*fixed, *geometry.heights}
+        for row in sized:
             sheet.set_row(row, geometry.heights.get(row, ROW_POINTS + 0.05))
         for (row, column), name in page.links.items():  # the cell's own text is written over the link's
             sheet.write_url(row, column, "internal:'{}'!A1".format(name.replace("'", "''")))
-        write_cells(sheet, page, self._format)
+        plain = bulk.first_plain_row(page, sized)
+        write_cells(sheet, page, self._format, plain)
+        sheet.write_from(plain, page, self._format)
         if page.tab_colour:
             sheet.set_tab_color(page.tab_colour)
         if page.hidden:
@@ -68,14 +71,12 @@ class _Writer:
         _set_up_printing(sheet, book, page, geometry)
 
     def _format(self, style: styles.Style) -> Any:
-        if style not in self._formats:
-            given = {key: value for key, value in asdict(style).items() if value}
-            self._formats[style] = self.workbook.add_format(given)
-        return self._formats[style]
+        if (found := self._formats.get(style)) is None:
+            given = {key: value for key, value in vars(style).items() if value}
+            found = self._formats[style] = self.workbook.add_format(given)
+        return found
 
     def _decorate(self, sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
-        from xlsxwriter.utility import xl_rowcol_to_cell
-
         if page.listing or page.long_table:
             sheet.freeze_panes(page.header_row + 1, 0)
         if page.listing and not page.ruled:
@@ -109,6 +110,7 @@ class _Writer:
                 start, stop = place.columns.start, place.columns.stop
                 left, share = sum(geometry.widths[:start]), sum(geometry.widths[start:stop])
             chart = charts.draw(self.workbook, place.chart, book.language, book.live)
+            bulk.speed_up(chart)
             height = place.height * ROW_POINTS / 0.75 - _CHART_GAP_PIXELS
             chart.set_size({"width": share - _CHART_GAP_PIXELS, "height": height})
             # Clear of its rows' edges, or a sliver of it prints on the next page or the one before.
@@ -118,8 +120,6 @@ class _Writer:
 
 def _amount_ranges(page: Page) -> list[str]:
     """Each run of amounts down a column."""
-    from xlsxwriter.utility import xl_range
-
     cells = {at for at, content in page.cells.items() if content.style.num_format == styles.AMOUNT}
     tops = sorted((column, row) for row, column in cells if (row - 1, column) not in cells)
     bottoms = sorted((column, row) for row, column in cells if (row + 1, column) not in cells)

@@ -19,7 +19,7 @@ from tests.liquidity import records, walk, with_header
 from xladdin import udfs
 from xladdin.hosts.spreadsheet import Area
 from xladdin.reading.grid import Grid
-from xladdin.reports import styles
+from xladdin.reports import bulk, styles
 from xladdin.reports.blocks import Column
 from xladdin.reports.book import Book
 from xladdin.reports.building import lay_out, simulate, write_report
@@ -225,6 +225,31 @@ def test_a_finished_book_saves_the_same_file_after_pickling(tmp_path):
     save([copy], tmp_path / "copy.xlsx")
     assert parts(tmp_path / "copy.xlsx") == parts(tmp_path / "book.xlsx")
     assert (copy.assumptions, copy.banner) == ([WORD], "")
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_long_tables_and_chart_data_are_saved_as_xlsxwriter_itself_saves_them(tmp_path, monkeypatch, live):
+    book = lay_out(job(live=live))
+    odd = [1e-7, -3, 2.5e20, None, "", " a<b ", "<r>x</r>", "_x0041_\x01", float("inf"), float("nan")]
+    odd += [datetime(2024, 2, 29, 12), datetime(1899, 1, 1), datetime(2024, 2, 29).date()]
+    table = book.workings.grid(["x", "y"], [[at / 7, value] for at, value in enumerate(odd)])
+    listing = book.sheet("Odd", listing=True)
+    listing.charts(Chart("Odd", [Series("y", table["x"], table["y"]), Series("x", table["x"], table["x"])]))
+    listing.grid(None, COLUMNS, [["a", value] for value in [*odd, True]])
+
+    def saved(name):
+        save([book], path := tmp_path / name)
+        sheets = [
+            [(cell.coordinate, cell.value, cell.number_format, cell.font.b) for row in sheet for cell in row]
+            for sheet in openpyxl.load_workbook(path, data_only=True)
+        ]
+        drawn = [xml.lower() for part, xml in parts(path).items() if part.startswith("xl/charts/chart")]
+        return sheets, drawn, re.findall(rb"<dimension [^>]*>", b"".join(parts(path).values()))
+
+    fast = saved("fast.xlsx")
+    monkeypatch.setattr(bulk, "first_plain_row", lambda *_: 10**6)
+    monkeypatch.setattr(bulk, "speed_up", lambda _: None)
+    assert fast == saved("slow.xlsx")
 
 
 def png(width, height, dpi):
