@@ -1,7 +1,9 @@
 """Deposit accounts, each with its depositor and balance. No note quotes a depositor's name."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,9 @@ import pandas as pd
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 from engine.text import Text, as_caution
-from engine.vocabulary import ROLES, fold, is_verified
+from engine.vocabulary import ROLES, fold, is_verified, possible_summaries
 from xladdin.reading.columns import gap_error
+from xladdin.reading.equal_names import blocks, first_rows
 from xladdin.reading.grid import Grid
 from xladdin.reading.records import Field, read_records
 from xladdin.reading.screening.accounts import rounded_numbers
@@ -19,7 +22,7 @@ from xladdin.reading.screening.samples import code_for_a_figure, pasted_twice
 from xladdin.reading.screening.series import Series, screen
 from xladdin.reading.screening.summaries import screen_summaries
 
-_PUNCTUATION = re.compile(r"[^a-z0-9\n]+")
+_PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum() and chr(code) != "\n")
 _DEPOSITOR = (
     "depositante", "depositor id", "customer id", "client id", "id cliente", "identificación", "cédula",
     "ruc", "rut", "nit", "cuit", "rfc", "customer", "client", "cliente", "socio", "titular", "holder",
@@ -45,7 +48,7 @@ _FIELDS = (
 
 @dataclass(frozen=True)
 class Accounts:
-    """`owners` numbers each account's depositor among `names`."""
+    """Each account's name as written, the row of its depositor's first account, and its balance."""
 
     names: list[str]
     owners: Integers
@@ -72,29 +75,27 @@ def read_accounts(grid: Grid) -> Accounts:
             "las cuentas están en varias monedas; convierta los saldos a una sola y excluya esa columna.",
         )
     given, balances = frame["depositor"].tolist(), frame["balance"].to_numpy()
-    found = screen_summaries(balances[:, None], lambda at: records.place(frame.index[at]), headers, given)
+    labels = given if any(map(possible_summaries, blocks(given))) else ()  # seldom is one named like a total
+    found = screen_summaries(balances[:, None], lambda at: records.place(frame.index[at]), headers, labels)
     notes += [_without_name(note) for note in found]
     column = Series(balances, headers[0], records.origins[frame.index], records.unit)
     notes += screen(column, [code_for_a_figure, pasted_twice])
-    written, spellings = pd.factorize(np.array(given, dtype=object))
-    people, distinct = _people(spellings.tolist())
-    # People are numbered as they first appear.
-    names = spellings[np.diff(np.maximum.accumulate(people), prepend=-1) > 0].tolist()
-    if merged := len(spellings) - len(distinct):
+    owners, merged, pooled = _depositors(given)
+    if merged:
         notes.append(
             Text(
                 f"Other spellings of a depositor's name that were added to it: {merged:,}.",
                 f"Otras grafías del nombre de un depositante que se le sumaron: {merged}.",
             )
         )
-    pooled = np.flatnonzero(pd.Index(distinct, dtype=object).isin(_NOBODY)[people[written]])
-    if len(pooled):
+    if pooled is not None:
         several = Text(
             "this name seems to stand for many depositors, but counts as one; list each with its own name.",
             "este nombre parece reunir a muchos depositantes, pero cuenta como uno; dé a cada uno el suyo.",
         )
-        notes.append(doubt(several, records.place(frame.index[pooled[0]])))
-    if rounded_numbers(name for name in names if "+" in name):
+        notes.append(doubt(several, records.place(frame.index[pooled])))
+    signed = (block for block in blocks(given) if "+" in "".join(block))
+    if rounded_numbers(name for block in signed for name in block if "+" in name):
         rounded = Text(
             "a spreadsheet rounds numbers of over 15 digits, which may merge depositors; use text.",
             "la hoja redondea los números de más de 15 dígitos y puede unir depositantes; use texto.",
@@ -106,25 +107,46 @@ def read_accounts(grid: Grid) -> Accounts:
             f"Las cuentas con saldo negativo cuentan como cero: {overdrawn}.",
         )
         notes.append(as_caution(overdrafts) if 10 * overdrawn > len(balances) else overdrafts)
-    return Accounts(names, people[written].astype(np.int64), balances, tuple(notes))
+    return Accounts(given, owners, balances, tuple(notes))
 
 
 def _without_name(note: Text) -> Text:
     return Text(_QUOTED.sub("its depositor", note.en), _QUOTED.sub("su depositante", note.es))
 
 
-def _people(names: list[str]) -> tuple[Integers, list[str]]:
-    """Return each distinct spelling's number among the folded names, and those names."""
+def _depositors(names: list[str]) -> tuple[Integers, int, int | None]:
+    """Return the first row of each account's depositor, and the number of other spellings of their names.
+
+    The last item is the first row whose name stands for many depositors, if there is one.
+    """
+    written = first_rows(blocks(names))
+    is_first = written == np.arange(len(names))
+    rows = np.flatnonzero(is_first)
+    pooled: list[int] = []
+
+    def folded_spellings() -> Iterator[list[str]]:
+        done = 0
+        for block, flags in zip(blocks(names), blocks(is_first.tobytes()), strict=True):
+            keys = _folded(list(compress(block, flags)))
+            pooled.extend(int(rows[done + keys.index(key)]) for key in _NOBODY.intersection(keys))
+            done += len(keys)
+            yield keys
+
+    owners = rows[first_rows(folded_spellings())]
+    if merged := int(np.count_nonzero(owners != rows)):
+        written[rows] = owners
+        written = written[written]
+    return written, merged, min(pooled, default=None)
+
+
+def _folded(names: list[str]) -> list[str]:
+    """Fold each name, all at once if they are in ASCII. A name of punctuation alone stays as it is."""
     joined = "\n".join(names)
-    if not joined.isascii() or joined.count("\n") >= len(names):
-        folded = list(map(fold, names))
-    elif joined.replace("\n", "").isalnum() and joined in (joined.upper(), joined.lower()):
-        return np.arange(len(names)), joined.lower().split("\n")  # plain codes have one spelling each
+    if joined.isascii() and joined.count("\n") < len(names) and "(" not in joined:
+        folded = joined.lower().encode().translate(None, _PUNCTUATION).decode().split("\n")
     else:
-        folded = _PUNCTUATION.sub("", joined.lower()).split("\n")
-    keys = [each or name for each, name in zip(folded, names, strict=True)]
-    people, distinct = pd.factorize(np.array(keys, dtype=object))
-    return people.astype(np.int64), distinct.tolist()
+        folded = list(map(fold, names))
+    return folded if all(folded) else [each or name for each, name in zip(folded, names, strict=True)]
 
 
 def _latest(frame: pd.DataFrame, header: str, notes: list[Text]) -> tuple[pd.DataFrame, list[Text]]:

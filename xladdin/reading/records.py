@@ -28,6 +28,7 @@ from xladdin.reading.columns import (
     refuse_errors,
     skipped_note,
 )
+from xladdin.reading.equal_names import blocks
 from xladdin.reading.grid import Cell, Grid, is_blank, name_place
 from xladdin.reading.layout import first_filled, is_name, top_row
 from xladdin.reading.panel import origins
@@ -88,7 +89,8 @@ def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
     found = match_header(first, fields)
     headed = bool(found) or _is_unknown_header(first, grid.rows[top + 1 : top + 2])
     start = top + headed
-    columns = [cells[start:] for cells in columns]
+    for cells in columns:
+        del cells[:start]  # a copy would touch each of a million cells
     filled = [column for column, cells in enumerate(columns) if first_filled(cells, 1)]
     if not filled:
         raise no_data_error()
@@ -111,7 +113,7 @@ def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
     rows = np.flatnonzero(~empty) + start
     if not len(rows):
         raise no_data_error()
-    keep, body = (~empty).tolist(), rows.tolist()
+    keep, body = (~empty).tobytes(), rows.tolist() if empty.any() else range(start, grid.height)
     frame = {}
     for field, column in used.items():
         where = cell_places(grid, column, names[column], body)
@@ -124,10 +126,14 @@ def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
         if field.kind == "text" and not field.describes:
             frame[field.name], respelt = _spelt_alike(frame[field.name])
             notes += respelt
+        elif field.kind == "text":
+            frame[field.name] = pd.Series(np.fromiter(frame[field.name], object), dtype=object, copy=False)
     skipped = (np.flatnonzero(empty) + start).tolist()
     notes += skipped_note(grid, skipped)
     headers = {field.name: label(first[column]) if headed else "" for field, column in used.items()}
-    return Records(pd.DataFrame(frame), origins(grid, rows), grid.unit, len(skipped), notes, headers)
+    return Records(
+        pd.DataFrame(frame, copy=False), origins(grid, rows), grid.unit, len(skipped), notes, headers
+    )
 
 
 def _as_long(grid: Grid, fields: Sequence[Field]) -> Grid:
@@ -318,7 +324,7 @@ def _read_field(field: Field, cells: list[Cell], where: Where) -> Any:
             raise gap_error().at(where(gaps[0]))
         return values
     if field.kind == "text":
-        if set(map(type, cells)) == {str} and _are_plain(cells):
+        if all(set(map(type, block)) == {str} and _are_plain(block) for block in blocks(cells)):
             return cells
         labels: dict[Cell, str] = dict.fromkeys(cells, "")
         for cell in labels:
