@@ -14,6 +14,7 @@ NARROWEST = 0.002
 MOST_PAIRS = 4_000_000
 _GRID_POINTS, _ZOOMS = 9, 7
 _BLOCK_CELLS = 20_000
+_KEPT_PAIRS = 500_000  # their squared distances take 12 MB, and are then computed only once
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,19 @@ def _climb(standard: Floats, left_out: Integers, low: Floats, high: Floats) -> F
 
     count, variables = standard.shape
 
+    def blocks() -> Iterator[Floats]:
+        for distances in _distances(standard, left_out, _BLOCK_CELLS):
+            yield np.square(distances, out=distances).reshape(variables, -1)
+
+    kept = list(blocks()) if count * len(left_out) <= _KEPT_PAIRS else None
+
     def cost(logs: Floats) -> tuple[float, Floats]:
         precisions, likelihood, spreads = np.exp(-2 * logs), 0.0, np.zeros(variables)
-        for distances in _distances(standard, left_out, _BLOCK_CELLS):
-            squares = np.square(distances, out=distances).reshape(variables, -1)
+        for squares in kept or blocks():
             exponents = (-0.5 * precisions @ squares).reshape(-1, count)
             peaks = exponents.max(axis=1, keepdims=True)
             exponents -= peaks
-            exponents[exponents < -500] = -500  # subnormal numbers are slow
+            np.maximum(exponents, -500, out=exponents)  # subnormal numbers are slow
             weights = np.exp(exponents, out=exponents)
             totals = weights.sum(axis=1, keepdims=True)
             weights /= totals

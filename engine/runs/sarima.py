@@ -5,8 +5,9 @@ series and order. This takes milliseconds, and its tests compare the two.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -20,6 +21,7 @@ MAX_SEASON = 366
 LEAST_RETURNS = 20
 SEASONS_NEEDED = 3
 _SEARCHED = range(3)
+_SEASONAL_SEARCH = ((0, 1), (1, 0), (1, 1))
 _ROOT_BOUND = 0.999
 
 
@@ -93,7 +95,7 @@ class Sarima:
         """(horizon,): what a unit shock adds to the return 0, 1, ... periods later."""
         from scipy.signal import lfilter
 
-        left, right = _polynomials(self.ar, self.ma, self.seasonal_ar, self.seasonal_ma, self.season)
+        left, right = self._polynomials()
         left = np.convolve(left, _differences(self.orders, self.season))
         return np.asarray(lfilter(right, left, np.eye(1, horizon)[0]))
 
@@ -101,7 +103,7 @@ class Sarima:
         """(horizon,): the expected value of each coming return."""
         from scipy.signal import lfilter, lfiltic
 
-        left, right = _polynomials(self.ar, self.ma, self.seasonal_ar, self.seasonal_ma, self.season)
+        left, right = self._polynomials()
         shocks = np.concatenate([self.residuals, np.zeros(horizon)])
         differenced = self.mu + lfilter(right, left, shocks)[-horizon:]
         differences = _differences(self.orders, self.season)
@@ -109,6 +111,12 @@ class Sarima:
             return np.asarray(differenced)
         state = lfiltic([1.0], differences, self.returns[::-1])
         return np.asarray(lfilter([1.0], differences, differenced, zi=state)[0])
+
+    def _polynomials(self) -> tuple[Floats, Floats]:
+        return (
+            _polynomial(self.ar.tolist(), self.seasonal_ar.tolist(), self.season),
+            _polynomial((-self.ma).tolist(), (-self.seasonal_ma).tolist(), self.season),
+        )
 
 
 def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Floats | None = None) -> Sarima:
@@ -130,16 +138,21 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
     standard = (differenced - centre) / scale
     spreads = np.ones_like(standard) if volatility is None else volatility[-len(standard) :] / scale
     ends = np.cumsum([1, *orders.lags]).tolist()
+    parts = [slice(*pair) for pair in pairwise(ends)]
 
-    def coefficients(free: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    # The search calls these two about fifty times a fit, so the few coefficients stay in plain lists.
+    def factors(free: Floats) -> list[list[float]]:
         partial = (_ROOT_BOUND * np.tanh(free)).tolist()
-        ar, ma, seasonal_ar, seasonal_ma = (_stationary(partial[ends[i] : ends[i + 1]]) for i in range(4))
-        return ar, -ma, seasonal_ar, -seasonal_ma
+        return [_stationary(partial[part]) for part in parts]
 
     def shocks(free: Floats) -> Floats:
-        left, right = _polynomials(*coefficients(free), season)
+        ar, ma, seasonal_ar, seasonal_ma = factors(free)
+        left, right = _polynomial(ar, seasonal_ar, season), _polynomial(ma, seasonal_ma, season)
         # The mean's parameter starts at 1 because MINPACK's steps are relative.
-        return np.asarray(lfilter(left, right, standard - (free[0] - 1)))
+        centred = standard - (free[0] - 1)
+        if len(right) == 1:
+            return np.convolve(left, centred)[: len(centred)]
+        return np.asarray(lfilter(left, right, centred))
 
     # Unequal starts: with equal ones, the AR and MA factors would cancel and hide the slope.
     start = np.repeat([1, 0.1, 0.05, 0.1, 0.05], [1, *orders.lags])
@@ -155,21 +168,25 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
             )
         )
     mu, residuals = centre + (free[0] - 1) * scale, shocks(free) * scale
-    return Sarima(orders, season, mu, *coefficients(free), returns, residuals, spreads, tuple(notes))
+    ar, ma, seasonal_ar, seasonal_ma = map(np.array, factors(free))
+    return Sarima(
+        orders, season, mu, ar, -ma, seasonal_ar, -seasonal_ma, returns, residuals, spreads, tuple(notes)
+    )
 
 
 def choose_sarima(returns: Floats, season: int = 0, volatility: Floats | None = None) -> Sarima:
     """The least AIC over p and q up to 2, then over P and Q up to 1. Returns need no more differencing."""
 
-    def best(candidates: list[Orders]) -> Sarima:
-        usable = [orders for orders in candidates if len(returns) >= _least_returns(orders, season)]
-        fits = [fit_sarima(returns, orders, season, volatility) for orders in usable or candidates[:1]]
+    def best(first: Sarima, others: list[Orders]) -> Sarima:
+        usable = [orders for orders in others if len(returns) >= _least_returns(orders, season)]
+        fits = [first, *(fit_sarima(returns, orders, season, volatility) for orders in usable)]
         return min(fits, key=lambda fit: (bool(fit.notes), fit.aic))
 
-    plain = best([Orders(p, 0, q) for p, q in product(_SEARCHED, _SEARCHED)])
+    constant = fit_sarima(returns, Orders(), season, volatility)
+    plain = best(constant, [Orders(p, 0, q) for p, q in product(_SEARCHED, _SEARCHED) if p or q])
     if season < 2:
         return plain
-    return best([replace(plain.orders, seasonal_p=p, seasonal_q=q) for p, q in product((0, 1), (0, 1))])
+    return best(plain, [replace(plain.orders, seasonal_p=p, seasonal_q=q) for p, q in _SEASONAL_SEARCH])
 
 
 def _least_returns(orders: Orders, season: int) -> int:
@@ -195,32 +212,24 @@ def _check(count: int, orders: Orders, season: int) -> None:
         )
 
 
-def _stationary(partial_correlations: list[float]) -> Floats:
-    """The autoregression with these partial correlations (Durbin and Levinson)."""
-    terms: list[float] = []
-    for last in partial_correlations:
-        terms = [*(term - last * mirror for term, mirror in zip(terms, terms[::-1], strict=True)), last]
-    return np.array(terms)
+def _stationary(partial_correlations: list[float]) -> list[float]:
+    """Return the autoregression that has these partial correlations (Durbin and Levinson)."""
+    terms = partial_correlations[:1]
+    for last in partial_correlations[1:]:
+        terms = [term - last * mirror for term, mirror in zip(terms, terms[::-1], strict=True)]
+        terms.append(last)
+    return terms
 
 
-def _lag_polynomial(terms: Floats, step: int) -> Floats:
-    polynomial = np.zeros(len(terms) * step + 1)
-    polynomial[0] = 1
-    if len(terms):
-        polynomial[step::step] = terms
-    return polynomial
-
-
-def _polynomials(
-    ar: Floats, ma: Floats, seasonal_ar: Floats, seasonal_ma: Floats, season: int
-) -> tuple[Floats, Floats]:
-    return (
-        np.convolve(_lag_polynomial(-ar, 1), _lag_polynomial(-seasonal_ar, season)),
-        np.convolve(_lag_polynomial(ma, 1), _lag_polynomial(seasonal_ma, season)),
-    )
+def _polynomial(terms: Sequence[float], seasonal_terms: Sequence[float], season: int) -> Floats:
+    """Return the coefficients of `(1 - sum(terms[i] B^(i+1))) (1 - sum(seasonal_terms[j] B^(season (j+1))))`."""
+    plain = np.array([1.0, *[-term for term in terms]])
+    if not seasonal_terms:
+        return plain
+    seasonal = np.zeros(len(seasonal_terms) * season + 1)
+    seasonal[::season] = [1.0, *[-term for term in seasonal_terms]]
+    return np.convolve(plain, seasonal)
 
 
 def _differences(orders: Orders, season: int) -> Floats:
-    return np.convolve(
-        _lag_polynomial(-np.ones(orders.d), 1), _lag_polynomial(-np.ones(orders.seasonal_d), season)
-    )
+    return _polynomial([1.0] * orders.d, [1.0] * orders.seasonal_d, season)
