@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.stats.accounts import AccountFormula, absence_notes, parts_of
@@ -54,6 +55,7 @@ class Derived:
 
 def annex_a1(version: str = "corrected") -> list[tuple[date, str, str]]:
     """Rows of starting date, item and formula."""
+    checks.one_of("version", version, VERSIONS)
     items = (*REQUIRED_ITEMS, "demand_deposits", "time_deposits")
     return [
         (since, item, formula)

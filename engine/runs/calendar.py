@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.text import Text
 
@@ -41,7 +42,7 @@ def periods_between(dates: Dates) -> Floats:
 
 def period_numbers(dates: Dates, frequency: str) -> Integers:
     """The number of each date's week (Monday to Sunday) or month."""
-    if frequency == "weekly":
+    if checks.one_of("frequency", frequency, ("weekly", "monthly")) == "weekly":
         return (dates.astype(np.int64) + 3) // 7  # day 0 was a Thursday
     return dates.astype("datetime64[M]").astype(np.int64)
 

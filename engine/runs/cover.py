@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.runs.density import KernelDensity
 from engine.runs.history import missing_assets
@@ -81,6 +82,7 @@ class Cover:
 
 def cover_stress(density: KernelDensity, factor: float) -> Cover:
     """With no boxes if the probability of stress is below `NEGLIGIBLE`."""
+    checks.number("factor", factor, above=0)
     reach = density.bandwidths * min(density.kernel.support, _GAUSSIAN_REACH)
     low, high = np.maximum(density.points - reach, 0), np.minimum(density.points + reach, density.corner)
     if not density.joint:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Integers
-from engine.errors import FitError
+from engine.errors import FitError, InputError
 from engine.runs.calendar import Dates, common_dates
 from engine.runs.cover import Cover, cover_stress
 from engine.runs.density import KernelDensity
-from engine.runs.shortfall import stress_measures
+from engine.runs.shortfall import check_simulation, stress_measures
 from engine.runs.stress import LEAST_CASES, Estimate, collect
 from engine.runs.system import Assessed
 from engine.runs.table import Position, ReportDate, total
@@ -92,6 +92,7 @@ def size_fund(
     seed: int,
 ) -> CommonFund:
     """`banks` were assessed on joint kernel densities. Members report at `when` and have a required index."""
+    check_simulation(factor, levels, scenarios, seed)
     found = []
     for bank in sorted(banks, key=lambda each: each.fitted.bank.name):
         position, density, history = (
@@ -100,7 +101,11 @@ def size_fund(
             bank.fitted.history,
         )
         if position and bank.shortfall and bank.shortfall.amounts and history and history.dates is not None:
-            assert isinstance(density, KernelDensity) and density.joint
+            if not (isinstance(density, KernelDensity) and density.joint):
+                raise InputError(
+                    "A common fund needs the joint kernel density, which keeps each date's figures together.",
+                    "Un fondo común necesita la densidad kernel conjunta, que conserva las fechas.",
+                )
             found.append((bank.shortfall, position, density, history.dates, float(history.liabilities[-1])))
     if len(found) < 2:
         raise FitError(

@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError, LimitError
 from engine.runs import calendar
 from engine.text import CAUTION, Text
 
+SPACES = ("levels", "ratio")
 LEAST_DATES = 8
 MAX_DATES = 10_000
 MAX_VOLATILITY = 1.0
@@ -46,7 +48,7 @@ class History:
         return self.liquid_assets / self.liabilities
 
     def stressed(self, factor: float) -> Flags:
-        return self.index < factor * self.volatility
+        return self.index < checks.number("factor", factor, above=0) * self.volatility
 
     def cautions(self, factor: float) -> list[Text]:
         """Swapped columns would pass for a sound bank, and mixed units for a failed one."""
@@ -64,12 +66,12 @@ class History:
     def thinned(self, factor: float, most: int) -> Integers:
         """Rows for a chart: of each stretch of dates the one deepest in stress, so that no run is lost."""
         margin = self.index - factor * self.volatility
-        stretches = np.array_split(np.arange(len(margin)), min(most, len(margin)))
+        stretches = np.array_split(np.arange(len(margin)), min(checks.whole("most", most), len(margin)))
         return np.array([rows[margin[rows].argmin()] for rows in stretches])
 
     def points(self, space: str) -> Floats:
         """(n, 3) on `levels`; (n, 2), index and volatility, on the `ratio`."""
-        if space == "ratio":
+        if checks.one_of("space", space, SPACES) == "ratio":
             return np.column_stack([self.index, self.volatility])
         return np.column_stack([self.liquid_assets, self.liabilities, self.volatility])
 
@@ -77,7 +79,9 @@ class History:
 def check_figures(
     liquid_assets: Floats, liabilities: Floats, volatility: Floats, place: Callable[[int], Text | str]
 ) -> None:
+    unknown = ~np.isfinite([liquid_assets, liabilities, volatility]).all(axis=0)
     rules = [
+        (unknown, "a figure is missing or infinite.", "una cifra falta o es infinita."),
         (liquid_assets < 0, "liquid assets are negative.", "los activos líquidos son negativos."),
         (liabilities <= 0, "liabilities must be above 0.", "los pasivos deben ser mayores que 0."),
         (volatility < 0, "volatility is negative.", "la volatilidad es negativa."),
@@ -102,6 +106,7 @@ def check_length(count: int) -> None:
 
 def missing_assets(points: Floats, factor: float) -> Floats:
     """Eq. 3.3 for rows of `History.points`; above 0 is a stress. On the ratio, per unit of liabilities."""
+    checks.number("factor", factor, above=0)
     return np.asarray(factor * points[:, 1:].prod(axis=1) - points[:, 0])
 
 

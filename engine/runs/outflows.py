@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.runs.history import LEAST_DATES
 from engine.runs.panel import Bank
@@ -34,9 +35,15 @@ class Rule:
     p: float
     multiple: float
 
+    def __post_init__(self) -> None:
+        checks.probability("p", self.p)
+        checks.number("multiple", self.multiple, above=0)
+
     @classmethod
     def of(cls, p: float, factor: float) -> "Rule":
         """The paper's factor serves up to its own 95%, and then grows as the quantile of Student's t(4)."""
+        checks.probability("p", p)
+        checks.number("factor", factor, above=0)
         return cls(
             p, factor * float(stdtrit(_DEGREES, max(p, _PAPER_LEVEL)) / stdtrit(_DEGREES, _PAPER_LEVEL))
         )

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats
 from engine.errors import InputError
 from engine.runs import calendar
@@ -55,6 +56,7 @@ class Bank:
 
 def select(banks: tuple[Bank, ...], start: date | None, end: date | None, frequency: str) -> tuple[Bank, ...]:
     """The dates from `start` to `end`; by week or month, each bank's last one. Emptied banks are left out."""
+    checks.one_of("frequency", frequency, FREQUENCIES)
     first, last = np.datetime64(start or date.min), np.datetime64(end or date.max)
     cut = [bank.keep((bank.dates >= first) & (bank.dates <= last)) for bank in banks]
     cut = [bank for bank in cut if len(bank.dates)]

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from engine.errors import RiskbookError
+from engine.runs.aggregation import summarise
 from engine.runs.panel import Bank
 from engine.runs.requirement import FIGURES, row_name
-from engine.runs.system import Assessed, Model, known_positions, position
-from engine.runs.table import ReportDate, system_position
+from engine.runs.system import Assessed, Model, position
+from engine.runs.table import ReportDate
 from engine.runs.volatility import LEAST_FOR_CHOSEN_GARCH, MAX_HORIZON
 from engine.stats.headline import TOTAL, Headline
 from engine.text import Text
@@ -43,7 +44,8 @@ def with_paper(
         assessed = assess()
     except RiskbookError as error:
         return replace(result, notes=(*result.notes, _NO_FIGURE + error.text))
-    figures, notes = _figures(assessed, ReportDate.on_or_before(banks, None), result.rows[0].p)
+    when = ReportDate.on_or_before(banks, None)
+    figures, notes = _figures(assessed, when, result.rows[0].p, model.stress.factor)
     rows = tuple(replace(row, paper=figures.get((row.name, row.figure))) for row in result.rows)
     return replace(result, rows=rows, notes=(*result.notes, *notes))
 
@@ -59,7 +61,7 @@ def _work(banks: Sequence[Bank], model: Model) -> float:
 
 
 def _figures(
-    banks: Sequence[Assessed], when: ReportDate, p: float
+    banks: Sequence[Assessed], when: ReportDate, p: float, factor: float
 ) -> tuple[dict[tuple[str, str], float], list[Text]]:
     """Return what RAL_TABLE gives for each bank, and RAL_SYSTEM for the total."""
     (index, need), figures = FIGURES, {}
@@ -69,12 +71,11 @@ def _figures(
             figures[name, index] = bank.shortfall.required_indices[p].value
         if held and held.gap is not None:
             figures[name, need] = max(held.gap, 0)
-    system = system_position([held for _, held in known_positions(banks, when, p)])
-    if system and system.position.required:
-        figures[TOTAL, index] = system.position.required.value
-        figures[TOTAL, need] = system.need.value / system.liabilities
-    reporting = sum(when.lists(bank.fitted.bank) for bank in banks)
-    lacking = reporting - (system.measured if system else 0)
+    system = summarise(banks, when, p, factor)
+    if system.amounts and system.amounts.position.required and system.need_share:
+        figures[TOTAL, index] = system.amounts.position.required.value
+        figures[TOTAL, need] = system.need_share.value
+    lacking, reporting = system.without_index, system.reporting
     if not lacking:
         return figures, []
     note = Text(

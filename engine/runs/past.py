@@ -43,17 +43,25 @@ class DatedPanel:
     ) -> "DatedPanel":
         """Cut the banks at each date, and only then keep the last date of each week or month."""
         whole = select(banks, None, None, frequency)
-        known = banks if as_of is None else select(banks, None, _last_day(banks, as_of, "as_of"), "as_given")
+        known = cut_at(banks, as_of, "as_of")
         cut = whole if as_of is None else select(known, None, None, frequency)
         if window_as_of is not None:  # the model uses all of the history, so this date is only checked
-            _last_day(known, window_as_of, "window_as_of")
+            cut_at(known, window_as_of, "window_as_of")
         if balances_as_of is not None:
-            day = _last_day(known, balances_as_of, "balances_as_of")
-            return cls(cut, held=select(known, None, day, frequency))
+            held = cut_at(known, balances_as_of, "balances_as_of")
+            return cls(cut, held=select(held, None, None, frequency))
         if as_of is None:
             return cls(cut)
         by_name = {bank.name: bank for bank in whole}
         return cls(cut, later=tuple(_continued(bank, by_name[bank.name]) for bank in cut))
+
+
+def cut_at(banks: tuple[Bank, ...], day: Day, name: str) -> tuple[Bank, ...]:
+    """Return the banks up to a day, if one is given. An error calls that day `name`."""
+    if day is None:
+        return banks
+    dates = pd.DatetimeIndex(all_dates(banks))
+    return select(banks, None, dates[rows_up_to(dates, day, name) - 1].date(), "as_given")
 
 
 def check_balances_as_of(check: bool, paper: bool | None) -> None:
@@ -91,11 +99,6 @@ def outcomes_after(
             amounts += bank.liabilities[start] * outflows.outcomes(start, end)
             size += bank.liabilities[start]
     return own, amounts / size if size else None
-
-
-def _last_day(banks: tuple[Bank, ...], wanted: date | str, name: str) -> date:
-    dates = pd.DatetimeIndex(all_dates(banks))
-    return dates[rows_up_to(dates, wanted, name) - 1].date()
 
 
 def _continued(cut: Bank, whole: Bank) -> Bank:

@@ -73,7 +73,9 @@ def row_name(bank: Bank) -> str:
 def usual_dates(banks: tuple[Bank, ...]) -> pd.DatetimeIndex:
     """Return the dates of the longest history that has the panel's usual frequency."""
     usual = usual_spacing(banks)
-    return pd.DatetimeIndex(min(banks, key=lambda bank: (_is_odd(bank, usual), -len(bank.dates))).dates)
+    return pd.DatetimeIndex(
+        min(banks, key=lambda bank: (has_other_frequency(bank, usual), -len(bank.dates))).dates
+    )
 
 
 def span_of(banks: tuple[Bank, ...], horizon: str | Horizon | None) -> Span:
@@ -157,7 +159,8 @@ def _with_outcomes(
     return filled
 
 
-def _is_odd(bank: Bank, usual: float) -> bool:
+def has_other_frequency(bank: Bank, usual: float) -> bool:
+    """Return whether a bank's dates are much closer or further apart than the `usual` number of days."""
     return not 1 / _OTHER_FREQUENCY < calendar.spacing(bank.dates) / usual < _OTHER_FREQUENCY
 
 
@@ -294,8 +297,7 @@ def _total_notes(banks: Sequence[Bank], counted: Sequence[_Member], when: Report
         return counted[0].notes
     notes, names = [], {member.bank.name for member in counted}
     sizes = {bank.name: _last_size(bank) for bank in banks}
-    recent = when.day - np.timedelta64(round(3.2 * usual_spacing(tuple(banks))), "D")
-    absent = [bank for bank in banks if bank.name not in names and bank.dates[-1] >= recent]
+    absent = [bank for bank in when.recent(tuple(banks)) if bank.name not in names]
     whole = sum(sizes[name] for name in (*names, *(bank.name for bank in absent))) or 1.0
     findings = (
         (

@@ -11,6 +11,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.text import Text
@@ -35,6 +36,8 @@ class Orders:
     seasonal_q: int = 0
 
     def __post_init__(self) -> None:
+        for name, order in vars(self).items():
+            checks.whole(name, order, 0)
         if not (max(self.lags) <= MAX_ORDER and max(self.d, self.seasonal_d) <= MAX_DIFFERENCES):
             raise InputError(
                 f"{self} is not offered: orders go up to {MAX_ORDER}, d and D to {MAX_DIFFERENCES}.",
@@ -95,6 +98,7 @@ class Sarima:
         """(horizon,): what a unit shock adds to the return 0, 1, ... periods later."""
         from scipy.signal import lfilter
 
+        checks.whole("horizon", horizon)
         left, right = self._polynomials()
         left = np.convolve(left, _differences(self.orders, self.season))
         return np.asarray(lfilter(right, left, np.eye(1, horizon)[0]))
@@ -103,6 +107,7 @@ class Sarima:
         """(horizon,): the expected value of each coming return."""
         from scipy.signal import lfilter, lfiltic
 
+        checks.whole("horizon", horizon)
         left, right = self._polynomials()
         shocks = np.concatenate([self.residuals, np.zeros(horizon)])
         differenced = self.mu + lfilter(right, left, shocks)[-horizon:]
@@ -128,6 +133,8 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
     from scipy.signal import lfilter
 
     _check(len(returns), orders, season)
+    if not np.isfinite(returns).all():
+        raise InputError("returns: a value is missing or infinite.", "returns: un valor falta o es infinito.")
     differenced = np.convolve(returns, _differences(orders, season), "valid")
     centre, scale = float(differenced.mean()), float(differenced.std())
     if not 1e-12 * np.abs(returns).max() < scale < math.inf:
@@ -195,6 +202,7 @@ def _least_returns(orders: Orders, season: int) -> int:
 
 
 def check_season(orders: Orders, season: int) -> None:
+    checks.whole("season", season, 0)
     if orders.seasonal and season < 2:
         raise InputError(
             f"The orders {orders} need a season of 2 periods or more, such as 52 for weekly data.",
@@ -222,7 +230,7 @@ def _stationary(partial_correlations: list[float]) -> list[float]:
 
 
 def _polynomial(terms: Sequence[float], seasonal_terms: Sequence[float], season: int) -> Floats:
-    """Return the coefficients of `(1 - sum(terms[i] B^(i+1))) (1 - sum(seasonal_terms[j] B^(season (j+1))))`."""
+    """Return the coefficients of `(1 - t1 B - t2 B^2 - ...) (1 - s1 B^season - ...)`, where B is the lag."""
     plain = np.array([1.0, *[-term for term in terms]])
     if not seasonal_terms:
         return plain

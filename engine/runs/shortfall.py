@@ -5,10 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.runs.alternatives import ALTERNATIVES, ParametricDensity, fit_alternative
 from engine.runs.cover import Cover, cover_stress
 from engine.runs.density import KernelDensity, fit_density
+from engine.runs.history import SPACES as SPACES
 from engine.runs.history import History, missing_assets
 from engine.runs.stress import LEAST_CASES, NO_STRESS, Estimate, collect
 from engine.stats.kernels import KERNELS
@@ -16,7 +19,6 @@ from engine.stats.montecarlo import run_chunks
 from engine.text import Text
 
 DENSITIES = ("joint", "independent", *ALTERNATIVES)
-SPACES = ("levels", "ratio")
 PAPER_LEVELS = (0.90, 0.95, 0.99)
 PAPER_FACTOR = 2.0
 PAPER_DRAWS = 2_000
@@ -36,6 +38,12 @@ class StressModel:
     density: str = "joint"
     space: str = "levels"
     factor: float = PAPER_FACTOR
+
+    def __post_init__(self) -> None:
+        checks.one_of("kernel", self.kernel, KERNELS)
+        checks.one_of("density", self.density, DENSITIES)
+        checks.one_of("space", self.space, SPACES)
+        checks.number("factor", self.factor, above=0)
 
     def fit(self, history: History) -> Density:
         points = history.points(self.space)
@@ -65,13 +73,14 @@ class Shortfall:
 
 
 def with_paper_levels(p: float) -> tuple[float, ...]:
-    return tuple(sorted({p, *PAPER_LEVELS}))
+    return tuple(sorted({checks.probability("p", p), *PAPER_LEVELS}))
 
 
 def simulate_shortfall(
     history: History, density: Density, factor: float, levels: tuple[float, ...], scenarios: int, seed: int
 ) -> Shortfall:
     """`density` is `StressModel.fit` of `history`, and `scenarios` counts stress scenarios."""
+    check_simulation(factor, levels, scenarios, seed)
     source = cover_stress(density, factor) if isinstance(density, KernelDensity) else density
     reach = source.probability if isinstance(source, Cover) else 1.0
     candidates = partial(_candidates, source, factor, float(history.liabilities[-1]))
@@ -91,8 +100,20 @@ def simulate_shortfall(
     return Shortfall(amounts, required, probability, stresses.cases * enough, observed, dates, tuple(notes))
 
 
+def check_simulation(factor: float, levels: tuple[float, ...], scenarios: int, seed: int) -> None:
+    """Refuse an impossible factor, confidence level, number of scenarios or seed."""
+    checks.number("factor", factor, above=0)
+    if not levels:
+        raise InputError("levels: give a confidence level.", "levels: indique un nivel de confianza.")
+    for level in levels:
+        checks.probability("levels", level)
+    checks.whole("scenarios", scenarios)
+    checks.whole("seed", seed, 0)
+
+
 def plain_draws(density: Density, count: int, seed: int) -> Floats:
     """(count, variables): draws within the paper's box, whether they are stress or not."""
+    count, seed = checks.whole("count", count), checks.whole("seed", seed, 0)
     return np.concatenate(run_chunks(partial(_draws_in_box, density), count, seed, _PLAIN_CHUNK))
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.estimate import Estimate as Estimate
 from engine.stats.montecarlo import run_chunks
@@ -50,6 +51,8 @@ NO_STRESS = Stresses(0, 0, ())
 
 def collect(candidates: Candidates, scenarios: int, seed: int, lowest_level: float) -> Stresses:
     """Draw until there are `scenarios` stresses, or until 200 times as many candidates were tried."""
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
+    checks.probability("lowest_level", lowest_level)
     parts = run_chunks(partial(_chunk, candidates, 1 - lowest_level), scenarios, seed, _CHUNK)
     by_measure = zip(*(part.tallies for part in parts if part.tallies), strict=True)
     tried, hits = sum(part.tried for part in parts), sum(part.hits for part in parts)

@@ -9,10 +9,11 @@ from itertools import zip_longest
 import numpy as np
 from scipy.special import ndtri
 
+from engine import checks
 from engine.errors import FitError, InputError, RiskbookError
 from engine.runs.history import History
 from engine.runs.panel import Bank
-from engine.runs.shortfall import Density, Shortfall, StressModel, simulate_shortfall
+from engine.runs.shortfall import Density, Shortfall, StressModel, check_simulation, simulate_shortfall
 from engine.runs.table import Position, ReportDate
 from engine.runs.volatility import DepositVolatility, VolatilityModel, fit_volatility
 from engine.stats.montecarlo import run_tasks
@@ -30,6 +31,10 @@ class Model:
     stress: StressModel = field(default_factory=StressModel)
     horizon: int = 1
     measure: str = "deviation"
+
+    def __post_init__(self) -> None:
+        checks.whole("horizon", self.horizon)
+        checks.one_of("measure", self.measure, MEASURES)
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,7 @@ def fit_banks(
 def assess_banks(
     fitted: tuple[Fitted, ...], factor: float, levels: tuple[float, ...], scenarios: int, seed: int
 ) -> tuple[Assessed, ...]:
+    check_simulation(factor, levels, scenarios, seed)
     simulate = partial(_simulate_bank, factor, levels, scenarios)
     banks = [(each.history, each.density, bank_seed(seed, each.bank.name)) for each in fitted]
     # A lone bank is not a task, so that its chunks of scenarios spread over the workers.
@@ -119,6 +125,7 @@ def assess_banks(
 
 
 def position(bank: Assessed, when: ReportDate, p: float) -> Position | None:
+    checks.probability("p", p)
     return when.position(bank.fitted.bank, bank.shortfall.required_indices.get(p) if bank.shortfall else None)
 
 

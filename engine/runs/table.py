@@ -13,6 +13,8 @@ from engine.runs.history import History
 from engine.runs.panel import Bank, all_dates, usual_spacing
 from engine.runs.stress import Estimate
 
+_RECENT_PERIODS = 3.2
+
 
 @dataclass(frozen=True)
 class Position:
@@ -72,6 +74,11 @@ class ReportDate:
             )
         # Banks may close the same week or month on different days, but last period's balance is stale.
         return cls(known[-1], int(0.6 * usual_spacing(banks)))
+
+    def recent(self, banks: tuple[Bank, ...]) -> list[Bank]:
+        """Return the banks whose last balance is at most three periods old, so that they still exist."""
+        since = self.day - np.timedelta64(round(_RECENT_PERIODS * usual_spacing(banks)), "D")
+        return [bank for bank in banks if bank.dates[-1] >= since]
 
     def year_before(self, banks: tuple[Bank, ...]) -> "ReportDate":
         return self.on_or_before(banks, max(self.day - np.timedelta64(364, "D"), all_dates(banks)[0]))

@@ -6,16 +6,18 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.runs import calendar
 from engine.runs.history import check_length
 from engine.runs.sarima import Orders, Sarima, check_season, choose_sarima, fit_sarima
-from engine.stats.garch import RISKMETRICS_DECAY, GarchPath, best_garch, ewma, fit_garch
+from engine.stats.garch import RISKMETRICS_DECAY, GarchPath, best_garch, check_orders, ewma, fit_garch
 from engine.stats.totals import total_columns
 from engine.text import CAUTION, Text
 from engine.vocabulary import total_of
 
+METHODS = ("garch", "ewma")
 MAX_KINDS = 50
 MAX_HORIZON = 366
 LEAST_FOR_CHOSEN_GARCH = 100
@@ -44,6 +46,14 @@ class VolatilityModel:
     season: int | None = None
     decay: float = RISKMETRICS_DECAY
 
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, METHODS)
+        checks.probability("decay", self.decay)
+        if self.season is not None:
+            checks.whole("season", self.season, 0)
+        if self.garch_orders is not None:
+            check_orders(*self.garch_orders)
+
 
 @dataclass(frozen=True)
 class KindFit:
@@ -62,10 +72,12 @@ class KindFit:
 
     def drift(self, horizon: int) -> float:
         """The expected return over the coming `horizon` periods."""
+        horizon = checks.whole("horizon", horizon)
         return float(self.mean.forecast(horizon).sum()) if self.mean else 0.0
 
     def volatility(self, horizon: int) -> Floats:
         """At each date, the standard deviation of the return over the next `horizon` periods."""
+        horizon = checks.whole("horizon", horizon)
         # A shock counts for itself and for all that it adds to the later returns within the horizon.
         reach = np.cumsum(self.mean.responses(horizon))[::-1] if self.mean else np.ones(horizon)
         return np.sqrt(self.variance.total_variance(reach**2))
@@ -117,7 +129,7 @@ class DepositVolatility:
             [*self.by_kind(horizon)[-1], self.combined(horizon)[-1]],
             strict=True,
         )
-        z = float(ndtri(p))
+        z = float(ndtri(checks.probability("p", p)))
         return [DepositVar(*row, z * row[-1] - row[-2], z * row[-1]) for row in rows]
 
 

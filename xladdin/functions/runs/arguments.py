@@ -5,7 +5,7 @@ from typing import Annotated
 
 from engine.runs.accounts import Formulas
 from engine.runs.shortfall import DENSITIES, SPACES
-from engine.runs.volatility import MAX_HORIZON
+from engine.runs.volatility import MAX_HORIZON, METHODS
 from engine.stats.kernels import KERNELS
 from engine.text import Text
 from xladdin.reading.bank_accounts import read_formulas
@@ -154,7 +154,7 @@ Horizon = Annotated[
 VolatilityMethod = Annotated[
     str,
     Arg(
-        choice("garch", "ewma"),
+        choice(*METHODS),
         Text(
             "garch (default): a SARIMA mean with a GARCH variance. ewma: RiskMetrics' exponential weighting, "
             "also used when a series is too short or a fit fails.",

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated
 
-import numpy as np
-
-from engine.errors import FitError, RiskbookError
-from engine.runs.alternatives import ALTERNATIVES, SIGNIFICANCE, check_alternatives
+from engine.errors import FitError
+from engine.runs.alternatives import SIGNIFICANCE, check_alternatives
 from engine.runs.density import KernelDensity
 from engine.runs.history import History
+from engine.runs.margins import BINS, margins_of
 from engine.runs.shortfall import (
     PAPER_FACTOR,
     PAPER_LEVELS,
@@ -20,7 +19,6 @@ from engine.runs.shortfall import (
 from engine.runs.stress import DEFAULT_SCENARIOS, Estimate
 from engine.runs.table import Position
 from engine.stats.fit_tests import ChiSquare, chi_square_critical
-from engine.stats.laws import fit_law
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import Text
 from xladdin.functions.runs.arguments import (
@@ -44,7 +42,6 @@ from xladdin.registry.results import Keys, Table
 # Words, not a blank or 0, so that a formula that uses the figure fails.
 TOO_RARE = Text("stress too rare", "estrés muy raro")
 VARIABLES = {"levels": ("liquid_assets", "liabilities", "volatility"), "ratio": ("index", "volatility")}
-_DENSITY_POINTS = 60
 
 
 @remembered
@@ -195,29 +192,21 @@ def ral_density(
 
 
 def _density_table(history: History, variable: str, model: StressModel) -> Table:
-    """Each density is its mean over a bin, as the histogram is: a narrow kernel could slip between points."""
-    space = (
-        model.space if variable in VARIABLES[model.space] else "ratio" if variable == "index" else "levels"
-    )
-    axis, points = VARIABLES[space].index(variable), history.points(space)
+    space = model.space
+    if variable not in VARIABLES[space]:
+        space = "ratio" if variable == "index" else "levels"
+    axis = VARIABLES[space].index(variable)
     kind = "independent" if model.density == "independent" else "joint"
-    kernel, values = fit_density(history, StressModel(model.kernel, kind, space)), points[:, axis]
+    kernel = fit_density(history, StressModel(model.kernel, kind, space))
     assert isinstance(kernel, KernelDensity)
-    margin = np.ptp(values) / 10 or abs(values[0]) / 10 or 1.0
-    edges = np.linspace(max(values.min() - margin, 0), values.max() + margin, _DENSITY_POINTS + 1)
+    margins = margins_of(kernel, axis, history.points(space)[:, axis])
     columns: dict[str, Iterable[object]] = {
-        "value": (edges[:-1] + edges[1:]) / 2,
-        "histogram": np.histogram(values, edges, density=True)[0],
-        "kernel": np.diff(kernel.margin_cdf(axis, edges)) / np.diff(edges),
+        "value": margins.histogram.middles,
+        "histogram": margins.histogram.density,
     }
-    notes = list(kernel.notes)
-    for family in ALTERNATIVES:
-        try:
-            columns[family] = np.diff(fit_law(family, values).law.cdf(edges)) / np.diff(edges)
-        except RiskbookError as error:
-            columns[family] = [None] * _DENSITY_POINTS
-            notes.append(error.text)
-    return Table(columns, notes)
+    for family, heights in margins.densities.items():
+        columns[family] = [None] * BINS if heights is None else heights
+    return Table(columns, margins.notes)
 
 
 def chi_square_keys(test: ChiSquare | Text) -> dict[str, object]:

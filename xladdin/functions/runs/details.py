@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from engine.runs.aggregation import ranked
 from engine.runs.alternatives import ALTERNATIVES, check_alternatives
 from engine.runs.history import MAX_DATES
 from engine.runs.shortfall import PAPER_LEVELS
@@ -21,7 +22,7 @@ from xladdin.functions.runs.arguments import (
 from xladdin.functions.runs.bank import chi_square_keys, frequencies, table_of, with_error
 from xladdin.functions.runs.sample import example_panel
 from xladdin.functions.runs.settings import DEFAULTS, ModelSettings
-from xladdin.functions.runs.study import Study, ranked
+from xladdin.functions.runs.study import Study
 from xladdin.reading.scalars import whole
 from xladdin.registry.arguments import Seed
 from xladdin.registry.declaration import Arg, Category, declare
@@ -152,7 +153,7 @@ def ral_charts(
     ] = None,
 ) -> Table:
     study, factor = Study.of(panel, report_date, settings, formulas), settings.model.stress.factor
-    banks = [each.fitted for each in ranked(study, study.assessed(p, scenarios, seed), p)]
+    banks = [each.fitted for each in ranked(study.assessed(p, scenarios, seed), study.when, p)]
     shown = [(each.bank, each.history) for each in banks if each.history][:max_banks]
     points = rows_per_bank or min(max(len(history.index) for _, history in shown), _CHART_POINTS)
     check_size(points * len(shown) + 1, 5)

@@ -10,7 +10,7 @@ from engine.errors import FitError, InputError, RiskbookError
 from engine.runs.accounts import Formulas
 from engine.runs.panel import Bank, select, usual_spacing
 from engine.runs.shortfall import with_paper_levels
-from engine.runs.system import Assessed, Fitted, Model, assess_banks, fit_banks, position
+from engine.runs.system import Assessed, Fitted, Model, assess_banks, fit_banks
 from engine.runs.table import ReportDate
 from engine.text import Text
 from xladdin.functions.runs.settings import Settings
@@ -114,20 +114,3 @@ def grouped_notes(banks: Sequence[Assessed]) -> list[Text]:
         )
         for note, names in about.items()
     ]
-
-
-def ranked(study: Study, banks: Sequence[Assessed], p: float) -> list[Assessed]:
-    """Largest shortfall first; then banks with no figure, with no balance at the date, and failed."""
-
-    def order(bank: Assessed) -> tuple[bool, bool, bool, float, float]:
-        held = position(bank, study.when, p)
-        gap = held.gap if held else None
-        return (
-            bank.shortfall is None,
-            held is None,
-            gap is None,
-            -(gap or 0),
-            -held.liabilities if held else 0,
-        )
-
-    return sorted(banks, key=order)

@@ -7,15 +7,15 @@ from datetime import date
 import numpy as np
 
 from engine.errors import InputError
-from engine.runs import calendar
+from engine.runs.aggregation import SystemSummary, ranked, summarise, system_row
 from engine.runs.fund import size_fund
 from engine.runs.history import LEAST_DATES
 from engine.runs.panel import usual_spacing
-from engine.runs.requirement import usual_dates
+from engine.runs.requirement import has_other_frequency, usual_dates
 from engine.runs.shortfall import with_paper_levels
-from engine.runs.stress import DEFAULT_SCENARIOS, Estimate
-from engine.runs.system import Assessed, known_positions, position
-from engine.runs.table import Position, ReportDate, SystemPosition, system_position
+from engine.runs.stress import DEFAULT_SCENARIOS
+from engine.runs.system import Assessed, position
+from engine.runs.table import Position, ReportDate, SystemPosition
 from engine.stats.horizon import days_of_rows
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text, is_caution
@@ -30,7 +30,7 @@ from xladdin.functions.runs.arguments import (
 from xladdin.functions.runs.bank import TOO_RARE, frequencies, table_of, with_error
 from xladdin.functions.runs.sample import example_panel
 from xladdin.functions.runs.settings import DEFAULTS, ModelSettings
-from xladdin.functions.runs.study import Study, grouped_notes, ranked
+from xladdin.functions.runs.study import Study, grouped_notes
 from xladdin.reading.cells import listed
 from xladdin.registry.arguments import Seed
 from xladdin.registry.declaration import Category, declare
@@ -38,7 +38,6 @@ from xladdin.registry.results import Keys, Table
 
 SYSTEM = "system"
 _BANKS_WITH_ALL_NOTES = 2
-_LATE_PERIODS = 3.2
 _USUAL_DAYS = range(5, 190)  # from a week to half a year
 _SYSTEM_FIGURES = (
     *("need", "need_se", "need_share", "need_share_se", "shortfall_share"),
@@ -76,10 +75,6 @@ def _position_keys(held: Position | None, prefix: str = "") -> dict[str, object]
     return {prefix + key: figure for key, figure in zip(_POSITION_KEYS, figures, strict=True)}
 
 
-def _system(banks: Sequence[Assessed], when: ReportDate, p: float) -> SystemPosition | None:
-    return system_position([held for bank in banks if (held := position(bank, when, p))])
-
-
 def _status(study: Study, bank: Assessed, held: Position | None) -> Text:
     if bank.shortfall is None:
         return bank.fitted.failure or Text("", "")
@@ -115,8 +110,7 @@ def _horizon_notes(study: Study) -> list[Text]:
 def _panel_notes(study: Study) -> list[Text]:
     """What makes the system's figure less than it seems: late banks, and periods that differ."""
     notes, spacing = _horizon_notes(study), usual_spacing(study.banks)
-    recent = study.when.day - np.timedelta64(round(_LATE_PERIODS * spacing), "D")
-    if late := [bank.name for bank in study.banks if bank.dates[-1] >= recent and not study.when.lists(bank)]:
+    if late := [bank.name for bank in study.when.recent(study.banks) if not study.when.lists(bank)]:
         names = f"{len(late)} ({listed(late, 4)})"
         notes.append(
             Text(
@@ -125,7 +119,7 @@ def _panel_notes(study: Study) -> list[Text]:
             )
         )
     long = [bank for bank in study.banks if len(bank.dates) >= LEAST_DATES]
-    if odd := [bank.name for bank in long if not 2 / 3 < calendar.spacing(bank.dates) / spacing < 3 / 2]:
+    if odd := [bank.name for bank in long if has_other_frequency(bank, spacing)]:
         notes.append(
             CAUTION
             + Text(
@@ -173,7 +167,7 @@ def ral_table(
     study = Study.of(panel, report_date, settings, formulas)
     then, banks = _earlier(study, earlier_date), study.assessed(p, scenarios, seed)
     rows = []
-    for bank in ranked(study, banks, p):
+    for bank in ranked(banks, study.when, p):
         held, result = position(bank, study.when, p), bank.shortfall
         rows.append(
             {
@@ -186,7 +180,7 @@ def ral_table(
                 "status": _status(study, bank, held),
             }
         )
-    now, before = _system(banks, study.when, p), _system(banks, then, p)
+    now, before = system_row(banks, study.when, p), system_row(banks, then, p)
     rows.append(
         {
             "bank": SYSTEM,
@@ -226,16 +220,16 @@ def ral_system(
 ) -> Keys:
     study = Study.of(panel, report_date, settings, formulas)
     then, banks = _earlier(study, earlier_date), study.assessed(p, scenarios, seed)
-    factor = study.model.stress.factor
-    keys = _system_keys(banks, study.when, p, factor)
-    keys |= {f"earlier_{key}": value for key, value in _system_keys(banks, then, p, factor).items()}
-    lacking = _without_index(banks, study.when, p)
+    now, before = (summarise(banks, when, p, study.model.stress.factor) for when in (study.when, then))
+    keys = _system_keys(now, study.when)
+    keys |= {f"earlier_{key}": value for key, value in _system_keys(before, then).items()}
+    lacking = now.without_index
     keys |= {
         "banks_without_index": lacking,
-        "earlier_banks_without_index": _without_index(banks, then, p),
+        "earlier_banks_without_index": before.without_index,
         "horizon_days": _horizon_days(study),
     }
-    coverage = [*_coverage_notes(_system(banks, study.when, p)), *_panel_notes(study)]
+    coverage = [*_coverage_notes(system_row(banks, study.when, p)), *_panel_notes(study)]
     if lacking:
         unknown = Text(
             f"Banks with no required index: {lacking}. Their need is not measured, and adds nothing.",
@@ -243,11 +237,6 @@ def ral_system(
         )
         coverage.insert(0, unknown)
     return Keys(keys, [*_leading_notes(banks, study.when, p), *coverage, *study.notes])
-
-
-def _without_index(banks: Sequence[Assessed], when: ReportDate, p: float) -> int:
-    held = [position(bank, when, p) for bank in banks if when.lists(bank.fitted.bank)]
-    return sum(own is None or own.required is None for own in held)
 
 
 def _leading_notes(banks: Sequence[Assessed], when: ReportDate, p: float) -> list[Text]:
@@ -281,31 +270,22 @@ def _leading_notes(banks: Sequence[Assessed], when: ReportDate, p: float) -> lis
     return notes
 
 
-def _system_keys(banks: Sequence[Assessed], when: ReportDate, p: float, factor: float) -> dict[str, object]:
-    """A bank that failed is left out of the amounts: its need is unknown, not 0."""
-    reporting = [bank for bank in banks if when.lists(bank.fitted.bank)]
-    held = known_positions(banks, when, p)
-    system, absent = (
-        system_position([own for _, own in held]),
-        Text("no bank measured", "ningún banco medido"),
-    )
+def _system_keys(summary: SystemSummary, when: ReportDate) -> dict[str, object]:
     keys: dict[str, object] = {"date": when.day}
-    if system:
-        share = Estimate(system.need.value / system.liabilities, system.need.se / system.liabilities)
+    if system := summary.amounts:
         required, gap = system.position.required, system.position.gap
-        keys |= with_error("need", system.need) | with_error("need_share", share)
+        keys |= with_error("need", system.need) | with_error("need_share", summary.need_share)
         keys |= {"shortfall_share": TOO_RARE if gap is None else gap} | with_error("required_index", required)
         keys |= {"index": system.position.index, "liabilities": system.liabilities}
     else:
-        keys |= dict.fromkeys(_SYSTEM_FIGURES, absent)
-    keys |= {
-        "banks": len(reporting),
-        "banks_in_need": sum((own.gap or 0) > 0 for _, own in held),
-        "banks_in_stress": sum(when.in_stress(bank.fitted.history, factor) for bank in reporting),
-        "banks_without_stress": sum(not result.observed for result, _ in held),
-        "banks_failed": len(reporting) - len(held),
+        keys |= dict.fromkeys(_SYSTEM_FIGURES, Text("no bank measured", "ningún banco medido"))
+    return keys | {
+        "banks": summary.reporting,
+        "banks_in_need": summary.in_need,
+        "banks_in_stress": summary.in_stress,
+        "banks_without_stress": summary.without_stress,
+        "banks_failed": summary.failed,
     }
-    return keys
 
 
 @declare(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.runs.margins import BINS
 from engine.runs.stress import DEFAULT_SCENARIOS
 from engine.text import Text
 from xladdin.reports import styles
@@ -21,7 +22,6 @@ _KINDS_IN_TEMPLATE = 7
 _NAME_PIXELS = 170
 _MODEL_PIXELS = 260
 _CHART_SCENARIOS = 1_000_000
-_BINS = 60
 _DENSITY = "[=0]0;[<0.0001]0.0E+00;General"  # per unit of money, it may be minute
 _LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 0.99)
 _THRESHOLD = Text("Stress threshold", "Umbral de estrés")
@@ -129,7 +129,7 @@ def _add_var(sheet: Sheet, calls: Calls) -> None:
 def _density_chart(book: Book, calls: Calls, history: Call, variable: str, label: Text, format: str) -> Chart:
     call = calls("RAL_DENSITY", history=history, variable=variable)
     columns: list[Column | str] = [Column("value", format=format), "histogram", "kernel", "normal", "gamma"]
-    table = book.workings.series(call, columns, _BINS, optional=True)
+    table = book.workings.series(call, columns, BINS, optional=True)
     values = table["value"]
     return Chart(
         Text("Density: ", "Densidad: ") + Text(label.en.lower(), label.es.lower()),

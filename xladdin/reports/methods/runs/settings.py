@@ -4,6 +4,7 @@ from engine.runs.panel import FREQUENCIES
 from engine.runs.shortfall import DENSITIES, PAPER_FACTOR, SPACES
 from engine.runs.stress import DEFAULT_SCENARIOS
 from engine.runs.system import MEASURES
+from engine.runs.volatility import METHODS
 from engine.stats.garch import RISKMETRICS_DECAY
 from engine.stats.kernels import KERNELS
 from engine.stats.montecarlo import DEFAULT_SEED
@@ -38,7 +39,7 @@ SETTINGS = (
     _model("liquid_assets_columns", "Columns of liquid assets", "Columnas de activos líquidos"),
     _model("liabilities_columns", "Columns of liabilities", "Columnas de pasivos"),
     _model("deposit_columns", "Columns of deposits", "Columnas de depósitos"),
-    _model("volatility_method", "Volatility model", "Modelo de volatilidad", "garch", ("garch", "ewma")),
+    _model("volatility_method", "Volatility model", "Modelo de volatilidad", "garch", METHODS),
     _model("mean_orders", "Orders of the mean", "Órdenes de la media", "auto"),
     _model("garch_orders", "Orders of the variance", "Órdenes de la varianza", "auto"),
     _model("season", "Season", "Ciclo estacional"),
