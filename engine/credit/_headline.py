@@ -1,5 +1,6 @@
 """The credit headline: the capital of each product and of the book, its range, and its backtest."""
 
+from collections.abc import Callable
 from datetime import date
 from numbers import Integral
 
@@ -8,9 +9,9 @@ import pandas as pd
 
 from engine.credit.benchmarks import below_history_notes
 from engine.credit.contributions import contributions as contributions_of
-from engine.credit.frames import checked_history, span_of
+from engine.credit.frames import as_history, span_of
 from engine.credit.history import History
-from engine.credit.measures import check_depth
+from engine.credit.measures import TailFitter, check_depth
 from engine.credit.past import Cut
 from engine.credit.persistence import Information
 from engine.credit.predictive import FIGURES, Capital, Recipe
@@ -88,25 +89,38 @@ def headline(
     --------
     >>> headline(history, p=0.999).details["contributions"]  # doctest: +SKIP
     """
-    whole = history if isinstance(history, History) else checked_history(history)
+    whole = as_history(history)
     for name, flag in (("check", check), ("contributions", contributions), ("paper", paper)):
         if not isinstance(flag, bool | np.bool_):
             raise InputError(
                 f"{name} is True or False, not {flag!r}.", f"{name} es True o False, no {flag!r}."
             )
-    if check and balances_as_of is not None:
-        raise InputError(
-            "balances_as_of has no range or backtest; set check to no.",
-            "balances_as_of no tiene rango ni backtest; ponga comprobar en no.",
-        )
     recipe = Recipe(
         checked_level(p), horizon, _whole("scenarios", scenarios, 1), _whole("seed", seed, 0), bool(paper)
     )
     cut = Cut.of(whole, as_of, window_as_of, balances_as_of)
+    return headline_of(cut, recipe, check=check, contributions=contributions)
+
+
+def headline_of(
+    cut: Cut,
+    recipe: Recipe,
+    *,
+    check: bool,
+    contributions: bool,
+    simulate: Callable[[History, Recipe], Capital] = Capital.of,
+    fit: TailFitter | None = None,
+) -> Headline:
+    """Build the headline from checked arguments. A caller that keeps its costly steps passes them last."""
+    if check and cut.weighted_at != cut.last:
+        raise InputError(
+            "balances_as_of has no range or backtest; set check to no.",
+            "balances_as_of no tiene rango ni backtest; ponga comprobar en no.",
+        )
     book = cut.history()
-    span, depth = span_of(book, horizon), check_depth(recipe.scenarios, recipe.p)
-    capital = Capital.of(book, recipe)
-    papers, paper_notes = capital.papers()
+    span, depth = span_of(book, recipe.horizon), check_depth(recipe.scenarios, recipe.p)
+    capital = simulate(book, recipe)
+    papers, paper_notes = capital.papers(fit=fit)
     notes = [*book.notes, *span.notes, *_basis(capital.information, span), *depth, *paper_notes]
     notes += [*below_history_notes(book, recipe.p, capital.figures[-1, 0]), *capital.model.notes]
     ends, records = None, None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betaincc, betaincinv, betaln, digamma, ndtri, polygamma
+from scipy.special import betainc, betaincinv, betaln, digamma, ndtri, polygamma
 
 from engine.arrays import Floats
 from engine.errors import FitError
@@ -101,7 +101,10 @@ class BetaLoss:
         a, b = shapes
         positive = self.count / (self.count + self.sums.zeros)
         var = betaincinv(a, b, max(1 - (1 - p) / positive, 0))
-        return np.asarray(positive * a / (a + b) * betaincc(a + 1, b, var) / (1 - p) if shortfall else var)
+        if not shortfall:
+            return np.asarray(var)
+        beyond = 1 - betainc(a + 1, b, var)  # SciPy's `betaincc` takes ten times as long
+        return np.asarray(positive * a / (a + b) * beyond / (1 - p))
 
     def _error(self, p: float, shortfall: bool) -> float:
         """The delta method on the sums' own covariance, which holds although the losses are not beta."""

@@ -34,10 +34,14 @@ def thin_factor(matrix: Floats) -> Singles:
     kept = values > _NEGLIGIBLE_EIGENVALUE
     # The symmetric root is unique, and so is its QR factor; eigenvectors vary with the machine.
     root = (vectors[:, kept] * np.sqrt(values[kept])) @ vectors[:, kept].T
-    probe = np.random.Generator(np.random.SFC64(0)).standard_normal((len(matrix), int(kept.sum())))
-    basis, upper = np.linalg.qr(root @ probe)
+    basis, upper = np.linalg.qr(root @ _probe(len(matrix), int(kept.sum())))
     factor = root @ (basis * np.sign(np.diag(upper)))
     return np.asarray(factor / np.linalg.norm(factor, axis=1, keepdims=True), np.float32)
+
+
+@lru_cache(maxsize=32)
+def _probe(rows: int, columns: int) -> Floats:
+    return np.random.Generator(np.random.SFC64(0)).standard_normal((rows, columns))
 
 
 @dataclass(frozen=True)
@@ -171,8 +175,11 @@ class GeneralizedT(Copula):
             draws *= _chi_stretch(generator, 1 / (weight / upper + (1 - weight) / lower), size)
             # A random point within each rank's cell makes the margins exactly uniform.
             scores = ndtri(np.clip((np.arange(size) + generator.random(size)) / size, 1e-16, 1 - 1e-16))
-            for row, series in zip(variates[rows], draws, strict=True):
-                row[_order(series)] = scores
+            scores = scores.astype(np.float32)
+            together = max(_BLOCK_CELLS // 4 // size, 1)
+            for first in range(0, len(draws), together):
+                some = slice(first, first + together)
+                np.put_along_axis(variates[rows][some], _order(draws[some]), scores, axis=1)
         return variates
 
     def blocks(self, generator: np.random.Generator, size: int) -> Iterator[Singles]:
@@ -186,6 +193,6 @@ class GeneralizedT(Copula):
 def _order(values: Singles) -> np.ndarray:
     """`argsort`, with ties settled alike on every machine: one sort of each value joined to its position."""
     bits = values.view(np.int32)
-    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(len(values))
+    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(values.shape[-1])
     keys.sort()
     return keys & 0xFFFFFFFF

@@ -73,7 +73,8 @@ class Sample:
             return Correlation(np.eye(self.data.shape[1]))
         if family == "gaussian":
             # Eq. 7. Tied ranks leave the scores off centre, which would pass for correlation.
-            scores = ndtri(self.ranks) - ndtri(self.ranks).mean(axis=0)
+            scores = ndtri(self.ranks)
+            scores -= scores.mean(axis=0)
             return nearest(normalise(scores.T @ scores))
         if family in ("t", "grouped_t"):
             return nearest(from_kendall(self.tau))
@@ -134,8 +135,8 @@ class Sample:
         return tuple(index or HIGHEST for index in own.values())
 
     def _tie_notes(self) -> list[Text]:
-        commonest = [np.unique(column, return_counts=True)[1].max() for column in self.ranks.T]
-        tied = sum(count > max(_MANY_TIES * len(self.ranks), 1) for count in commonest)
+        ordered, most = np.sort(self.ranks, axis=0), max(int(_MANY_TIES * len(self.ranks)), 1)
+        tied = np.count_nonzero((ordered[most:] == ordered[:-most]).any(axis=0))
         note = Text(
             f"Series with one value at over a quarter of the dates: {tied}. Ties share their mean rank, "
             "so their dependence is a weak fit.",

@@ -18,6 +18,11 @@ _COUNTED = CAUTION + Text(
 )
 
 
+def as_history(history: pd.DataFrame | History) -> History:
+    """Return the history that a public call was given, reading it first if it is a table."""
+    return history if isinstance(history, History) else checked_history(history)
+
+
 def checked_history(frame: pd.DataFrame) -> History:
     """Read the long table. Without `product` or `bucket`, there is a single one."""
     if not isinstance(frame, pd.DataFrame):

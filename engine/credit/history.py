@@ -122,7 +122,7 @@ def history_from(frame: pd.DataFrame, place: Place = _by_position) -> History:
     Products and buckets are sorted by name, so the order of the rows changes no result.
     """
     _check_values(frame, place)
-    pairs = list(zip(frame["product"].astype(str), frame["bucket"].astype(str), strict=True))
+    pairs = list(zip(*(frame[name].astype(str).tolist() for name in ("product", "bucket")), strict=True))
     keys = sorted(set(pairs), key=lambda pair: (_natural(pair[0]), _natural(pair[1])))
     date_of, dates = pd.factorize(frame["date"], sort=True)
     _check_size(len(dates), keys)

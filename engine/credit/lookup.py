@@ -20,6 +20,9 @@ Singles = NDArray[np.float32]
 CELLS = 4_096
 SPREAD = 2.0
 
+_BLOCK_CELLS = 8_192
+_CACHE_BYTES = 2**19
+
 
 def variate_cdf(df: float, x: Floats) -> Floats:
     """Student's t; the normal law when `df` is infinite."""
@@ -38,13 +41,30 @@ class Lookup:
     ) -> "Lookup":
         """A series has a quantile curve (probabilities, values) and its variate's degrees of freedom."""
         lines = np.empty((len(curves), cells + 1), np.complex64)
-        for row, (curve, df) in enumerate(zip(curves, dfs, strict=True)):
-            lines[row] = _lines(*curve, _edges(df, cells))
+        block = max(_BLOCK_CELLS // cells, 1)
+        for rows in (slice(start, start + block) for start in range(0, len(curves), block)):
+            _lines(curves[rows], np.array([_edges(df, cells) for df in dfs[rows]]), lines[rows])
         return cls(lines)
 
     def __call__(self, variates: Singles) -> Singles:
         """Series by scenarios. Overwrites `variates`; fastest on blocks that fit the cache."""
-        return self.at(*self.locate(variates), out=variates)
+        return self.with_others((), variates)[0]
+
+    @property
+    def blocks_together(self) -> int:
+        """How many blocks of draws to look up at once, so that a large table is seldom read from memory."""
+        return min(max(self.lines.nbytes // _CACHE_BYTES, 1), 8)
+
+    def with_others(self, others: Sequence["Lookup"], variates: Singles) -> list[Singles]:
+        """Return the values in this table and in `others` of its shape. This overwrites `variates`."""
+        results = [variates, *(np.empty_like(variates) for _ in others)]
+        step = max(_CACHE_BYTES // 8 // max(variates.shape[1], 1), 1)
+        for rows in (slice(start, start + step) for start in range(0, len(variates), step)):
+            places = Lookup(self.lines[rows]).locate(variates[rows])
+            # This table comes last, because its values replace the positions that the others need.
+            for table, values in reversed(list(zip((self, *others), results, strict=True))):
+                Lookup(table.lines[rows]).at(*places, out=values[rows])
+        return results
 
     def locate(self, variates: Singles) -> tuple[NDArray[np.intp], Singles]:
         """Return each variate's cell and its position within it, which overwrites `variates`."""
@@ -75,15 +95,21 @@ def _edges(df: float, cells: int) -> Floats:
     return np.concatenate([[0], variate_cdf(df, SPREAD * position / (1 - np.abs(position))), [1]])
 
 
-def _lines(probabilities: Floats, values: Floats, edges: Floats) -> NDArray[np.complex128]:
-    """Each line has its cell's true mean, so a jump in the quantiles shifts no expected loss."""
-    ends = np.interp(edges, probabilities, values)
-    ends[0] = values[0]
-    knot = np.searchsorted(probabilities, edges, side="right") - 1
-    areas = np.append(0, np.cumsum(np.diff(probabilities) * (values[1:] + values[:-1]) / 2))
-    integral = areas[knot] + (edges - probabilities[knot]) * (values[knot] + ends) / 2
-    masses, left, right = np.diff(edges), ends[:-1], ends[1:]
-    means = np.divide(np.diff(integral), masses, out=(left + right) / 2, where=masses > 1e-10)
-    means = np.clip(means, left, right)
+def _lines(curves: Sequence[tuple[Floats, Floats]], edges: Floats, lines: NDArray[np.complex64]) -> None:
+    """Fill `lines`. Each has its cell's true mean, so a jump in the quantiles shifts no expected loss."""
+    ends, integrals = np.empty((2, *edges.shape))
+    for row, (probabilities, values) in enumerate(curves):
+        own = edges[row]
+        ends[row] = np.interp(own, probabilities, values)
+        ends[row, 0], lines[row, -1] = values[0], values[-1]
+        # There are fewer knots than edges, so it is faster to look for the knots among the edges.
+        first = own.searchsorted(probabilities)
+        knot = np.bincount(first, minlength=len(own) + 1)[:-1].cumsum() - 1
+        areas = np.zeros(len(values))
+        ((probabilities[1:] - probabilities[:-1]) * (values[1:] + values[:-1]) / 2).cumsum(out=areas[1:])
+        integrals[row] = areas[knot] + (own - probabilities[knot]) * (values[knot] + ends[row]) / 2
+    masses, left, right = np.diff(edges), ends[:, :-1], ends[:, 1:]
+    means = np.divide(np.diff(integrals), masses, out=(left + right) / 2, where=masses > 1e-10)
+    means = np.minimum(np.maximum(means, left), right)
     half_rise = np.minimum(means - left, right - means)
-    return np.append(means - half_rise + 2j * half_rise, values[-1])
+    lines.real[:, :-1], lines.imag[:, :-1] = means - half_rise, 2 * half_rise

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,13 +11,18 @@ from engine.stats.kernels import EPANECHNIKOV
 
 STEPS_PER_BANDWIDTH = 100
 _MOST_STEPS = 4_096
-_BLOCK_CELLS = 32_768
+_BLOCK_CELLS = 8_192
 
 
 def decay_weights(dates: int, decay: float) -> Floats:
     """Oldest first; each date weighs `decay` times the next."""
     weights = np.maximum(decay ** np.arange(dates - 1, -1, -1.0), 1e-200)
     return np.asarray(weights / weights.sum())
+
+
+@lru_cache(maxsize=4)
+def _crowded(steps: int) -> Floats:
+    return np.geomspace(1e-4, 1, steps)
 
 
 def silverman_bandwidth(values: Floats, weights: Floats) -> float:
@@ -61,10 +67,14 @@ class KernelMargin:
     def cdf(self, x: Floats) -> Floats:
         smooth = self.widths > 1e-100
         centres, scales = self.centres[smooth], EPANECHNIKOV.support / self.widths[smooth]
-        blocks = np.array_split(x, 1 + len(x) * len(centres) // _BLOCK_CELLS)
-        spread = [EPANECHNIKOV.cdf((each[:, None] - centres) * scales) for each in blocks]
-        masses = (x[:, None] >= self.centres[~smooth]) @ self.weights[~smooth]
-        return np.asarray(np.concatenate([each @ self.weights[smooth] for each in spread]) + masses)
+        weights, below = self.weights[smooth], np.empty(len(x))
+        block = max(_BLOCK_CELLS // max(len(centres), 1), 1)
+        for start in range(0, len(x), block):
+            rows = slice(start, start + block)
+            below[rows] = EPANECHNIKOV.cdf((x[rows, None] - centres) * scales) @ weights
+        if len(centres) < len(smooth):
+            below += (x[:, None] >= self.centres[~smooth]) @ self.weights[~smooth]
+        return below
 
     def curve(self, steps: int = STEPS_PER_BANDWIDTH) -> tuple[Floats, Floats]:
         """Probabilities from 0 to 1 and their quantiles, close enough to join with straight lines."""
@@ -73,12 +83,13 @@ class KernelMargin:
         points: list[Floats] = [np.linspace(low, high, count), np.nextafter([high], low)]
         if self.widths.min() < widest:
             # Narrowed kernels crowd against a bound, and so must the points.
-            near = np.geomspace(1e-4, 1, steps) * min(widest, high - low)
+            near = _crowded(steps) * min(widest, high - low)
             points += [low + near, high - near]
-        x = np.unique(np.clip(np.concatenate(points), low, high))
+        x = np.sort(np.minimum(np.maximum(np.concatenate(points), low), high))
+        x = x[np.concatenate([[True], x[1:] > x[:-1]])]
         probabilities = np.maximum.accumulate(np.minimum(self.cdf(x), 1))
         probabilities[-1] = 1
-        return np.append(0, probabilities), np.append(low, x)
+        return np.concatenate([[0], probabilities]), np.concatenate([[low], x])
 
     def quantile(self, p: Floats) -> Floats:
         return np.asarray(np.interp(p, *self.curve()))

@@ -1,7 +1,7 @@
 """VaR and ES of simulated losses by the three methods of annex A1, and the paper's totals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
@@ -36,6 +36,8 @@ _ABRUPT = Text(
 
 # A simulated figure, with its simulation error and 95% interval.
 Figure = Estimate[float | None]
+# Stands in for `pareto_tail`, so that a caller can keep its fits.
+TailFitter = Callable[[Tally, float], GpdTail]
 
 
 class Risk(NamedTuple):
@@ -102,12 +104,14 @@ def unexpected_loss(losses: Losses, p: float) -> Figure:
     )
 
 
-def measure(losses: Losses, method: Method, levels: Sequence[float]) -> Measured:
+def measure(
+    losses: Losses, method: Method, levels: Sequence[float], fit: TailFitter | None = None
+) -> Measured:
     """A method that has no answer for these losses leaves empty figures, and says why."""
     if method == "empirical" or losses.is_constant:
         return Measured(tuple(empirical(losses, p) for p in levels))
     try:
-        law = _tail(losses.tally, min(levels)) if method == "pot" else BetaLoss.fit(losses.logs)
+        law = _tail(losses.tally, min(levels), fit) if method == "pot" else BetaLoss.fit(losses.logs)
         risks = tuple(_fitted(law, p) for p in levels)
     except FitError as error:
         return Measured((Risk(),) * len(levels), (error.text,))
@@ -118,19 +122,26 @@ def measure(losses: Losses, method: Method, levels: Sequence[float]) -> Measured
     return Measured(risks, notes)
 
 
-def pot_values(losses: Losses, p: float) -> tuple[float | None, float | None]:
+def pot_values(losses: Losses, p: float, fit: TailFitter | None = None) -> tuple[float | None, float | None]:
     """Return the VaR and ES that `measure` gives by peaks over threshold, without their costly intervals."""
     if losses.is_constant:
         return losses.bounds[0], losses.bounds[0]
     try:
-        tail = _tail(losses.tally, p)
+        tail = _tail(losses.tally, p, fit)
         return tail.var(p), tail.es(p) if tail.xi < 1 else None
     except FitError:
         return None, None
 
 
-def _tail(tally: Tally, lowest: float) -> GpdTail:
-    """Annex A1's threshold, unless the scenarios contradict its fit and a higher one does better."""
+def _tail(tally: Tally, lowest: float, fit: TailFitter | None) -> GpdTail:
+    return (fit or pareto_tail)(tally, min(lowest, LEVELS[0]))
+
+
+def pareto_tail(tally: Tally, lowest: float) -> GpdTail:
+    """Fit a Pareto tail that reaches down to the level `lowest`.
+
+    The threshold is that of annex A1, unless the scenarios contradict its fit and a higher one does better.
+    """
     # Judged at the paper's levels, so that a figure does not depend on which others were asked for.
     levels = [min(lowest, LEVELS[0]), *(p for p in LEVELS[1:] if tally.count * (1 - p) >= _FEW_BEYOND)]
     fits = []

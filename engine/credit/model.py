@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal, Protocol
 
 import numpy as np
@@ -98,10 +99,8 @@ class Source:
 
     def factors_with(self, others: Sequence["Source"], variates: Singles) -> list[Singles]:
         """Return `factors` for this source and for `others`, which differ from it only in their margins."""
-        if not others:
-            return [self.factors(variates)]
-        places = self.lookup.locate(self._driving(variates))
-        return [each._products(each.lookup.at(*places)) for each in (self, *others)]
+        tables = self.lookup.with_others([each.lookup for each in others], self._driving(variates))
+        return [each._products(values) for each, values in zip((self, *others), tables, strict=True)]
 
     def _driving(self, variates: Singles) -> Singles:
         return variates if len(variates) == len(self.drivers) else variates[self.drivers]
@@ -139,10 +138,11 @@ class Model:
     ) -> Iterator[list[Singles]]:
         # LGD has a stream of its own, so turning it on leaves the default rates as they were.
         (lgd_generator,) = generator.spawn(1)
-        for variates in self.defaults.copula.blocks(generator, size):
-            blocks = self.defaults.factors_with([each.defaults for each in others], variates)
+        stream = self.defaults.copula.blocks(generator, size)
+        while parts := list(islice(stream, self.defaults.lookup.blocks_together)):
+            blocks = self.defaults.factors_with([each.defaults for each in others], np.hstack(parts))
             if self.lgd:
-                drawn = self.lgd.copula.variates(lgd_generator, variates.shape[1])
+                drawn = np.hstack([self.lgd.copula.variates(lgd_generator, each.shape[1]) for each in parts])
                 lgds = self.lgd.factors_with([each.lgd for each in others if each.lgd], drawn)
                 for factors, lgd in zip(blocks, lgds, strict=True):
                     factors *= lgd

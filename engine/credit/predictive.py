@@ -12,7 +12,7 @@ from engine.credit.benchmarks import asset_correlation, historical_losses
 from engine.credit.frames import span_of
 from engine.credit.history import History, some
 from engine.credit.margins import STEPS_PER_BANDWIDTH
-from engine.credit.measures import empirical, expected_loss, pot_values
+from engine.credit.measures import TailFitter, empirical, expected_loss, pot_values
 from engine.credit.model import Dependence, Margin, Model, Settings, fit_model
 from engine.credit.persistence import Information
 from engine.credit.simulation import Losses, kept_share, simulate_together
@@ -111,14 +111,16 @@ class Capital:
         figures = np.column_stack([tails, historical_losses(history).mean(axis=0)])
         return cls(history, recipe, information, dependence, model, losses, figures, paper_losses)
 
-    def papers(self, *, book_only: bool = False) -> tuple[list[list[float | None]], list[Text]]:
+    def papers(
+        self, *, book_only: bool = False, fit: TailFitter | None = None
+    ) -> tuple[list[list[float | None]], list[Text]]:
         """Return table 16's `FIGURES` by label, and a note for the labels whose tail could not be fitted."""
         labels = self.history.labels[-1:] if book_only else self.history.labels
         if not self.paper_losses:
             return [[None] * len(FIGURES) for _ in labels], []
         figures, unfitted = [], []
         for label, losses in zip(labels, self.paper_losses[-len(labels) :], strict=True):
-            var, es = pot_values(losses, self.recipe.p)
+            var, es = pot_values(losses, self.recipe.p, fit)
             figures.append([var, es, expected_loss(losses).value])
             if var is None:
                 unfitted.append(label)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -21,6 +21,7 @@ LOWEST, HIGHEST = 1.0, 300.0
 
 _MOST_PAIR_DATES = 120_000
 _LEAST_PAIRS = 200
+_BLOCK_CELLS = 2**15
 _LOCKSTEP_TAU = 0.98
 _NODES = chebyshev.chebpts1(11)
 
@@ -56,8 +57,8 @@ class Pairs:
         dfs = _df_at(_NODES)
         fit = self.loglik(dfs, side) if estimator == "likelihood" else -self.misfit(dfs, side)
         # Either criterion is smooth in ln(df), so a polynomial through a few values finds its top.
-        points, interpolation = _interpolation()
-        return round(float(_df_at(points)[np.argmax(interpolation @ fit)]), 9)
+        candidates, interpolation = _interpolation()
+        return round(float(candidates[np.argmax(interpolation @ fit)]), 9)
 
     def loglik(self, dfs: Floats, side: Side = "both") -> Floats:
         """The sum over pairs of the bivariate t copula's log-likelihood, at each of `dfs`.
@@ -65,26 +66,31 @@ class Pairs:
         A side is the half of the square above or below `u + v = 1`. It has probability 1/2 whatever the
         index, so the dates in it have a likelihood of their own.
         """
+        dfs = np.asarray(dfs, float)
         levels, level_of = np.unique(self.ranks.T, return_inverse=True)
         level_of = level_of.reshape(self.ranks.T.shape)
-        first, second = level_of[self.first].ravel(), level_of[self.second].ravel()
-        rho = np.repeat(self.rho, len(self.ranks))
+        scores = _scores(dfs, levels, len(self.ranks))
+        first, second = level_of[self.first], level_of[self.second]
+        counted = np.ones(first.shape, bool)
         if side != "both":
-            beyond = (levels[first] + levels[second] - 1) * (1 if side == "upper" else -1) > 1e-12
-            first, second, rho = first[beyond], second[beyond], rho[beyond]
-        uses = np.bincount(first, minlength=len(levels)) + np.bincount(second, minlength=len(levels))
-        inverse = 1 / (1 - rho * rho)
-        common = np.log(inverse).sum() / 2
-        totals = []
-        for df in dfs:
-            scores = stdtrit(df, levels) / math.sqrt(df)
-            x, y = scores.take(first), scores.take(second)
-            x -= rho * y
-            joint = np.log(1 + x * x * inverse + y * y).sum()
-            constant = gammaln(df / 2 + 1) + gammaln(df / 2) - 2 * gammaln((df + 1) / 2)
-            alone = uses @ np.log1p(scores * scores)
-            totals.append(common + len(rho) * constant - (df + 2) / 2 * joint + (df + 1) / 2 * alone)
-        return np.array(totals)
+            counted = (levels[first] + levels[second] - 1) * (1 if side == "upper" else -1) > 1e-12
+        uses = sum(np.bincount(each[counted], minlength=len(levels)) for each in (first, second))
+        # Series by dates by `dfs`, so that a pair's values are two unbroken blocks of memory.
+        by_series, inverse = scores[level_of], 1 / (1 - self.rho * self.rho)
+        joint, block = np.zeros(len(dfs)), max(_BLOCK_CELLS // by_series[0].size, 1)
+        for pairs in (slice(start, start + block) for start in range(0, len(self.rho), block)):
+            x, y = by_series[self.first[pairs]], by_series[self.second[pairs]]
+            x -= self.rho[pairs, None, None] * y
+            x *= x
+            x *= inverse[pairs, None, None]
+            y *= y
+            x += y
+            x += 1
+            joint += counted[pairs].ravel() @ np.log(x, out=x).reshape(-1, len(dfs))
+        common = counted.sum(axis=1) @ np.log(inverse) / 2
+        constant = gammaln(dfs / 2 + 1) + gammaln(dfs / 2) - 2 * gammaln((dfs + 1) / 2)
+        alone = uses @ np.log1p(scores * scores)
+        return np.asarray(common + counted.sum() * constant - (dfs + 2) / 2 * joint + (dfs + 1) / 2 * alone)
 
     def tail_coefficients(self, side: Side = "both") -> Floats:
         """Step (iii) of algorithm 1: a weighted count of the dates near a corner, by default the lower."""
@@ -102,6 +108,21 @@ class Pairs:
         return np.asarray(((model - self.tail_coefficients(side)) ** 2).sum(axis=1))
 
 
+def _scores(dfs: Floats, levels: Floats, dates: int) -> Floats:
+    """Return Student's quantiles over `sqrt(df)`, as levels by `dfs`."""
+    halves = np.rint(levels * 2 * (dates + 1))
+    # Mean ranks are multiples of a half, so one table serves every group and every resample.
+    if np.array_equal(halves / 2 / (dates + 1), levels):
+        return _score_table(tuple(dfs.tolist()), dates)[halves.astype(np.intp)]
+    return np.asarray(stdtrit(dfs, levels[:, None]) / np.sqrt(dfs))
+
+
+@lru_cache(maxsize=16)
+def _score_table(dfs: tuple[float, ...], dates: int) -> Floats:
+    lower = stdtrit(dfs, np.arange(dates + 2)[:, None] / 2 / (dates + 1)) / np.sqrt(dfs)
+    return np.vstack([lower, -lower[-2::-1]])
+
+
 def _df_at(points: Floats) -> Floats:
     return np.asarray(LOWEST * (HIGHEST / LOWEST) ** ((points + 1) / 2))
 
@@ -109,4 +130,5 @@ def _df_at(points: Floats) -> Floats:
 @cache
 def _interpolation() -> tuple[Floats, Floats]:
     points, degree = np.linspace(-1, 1, 4_001), len(_NODES) - 1
-    return points, chebyshev.chebvander(points, degree) @ np.linalg.inv(chebyshev.chebvander(_NODES, degree))
+    matrix = chebyshev.chebvander(points, degree) @ np.linalg.inv(chebyshev.chebvander(_NODES, degree))
+    return _df_at(points), matrix

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
@@ -12,7 +14,8 @@ from engine.text import Text
 SMALLEST_EIGENVALUE = 1e-8
 # A typed matrix rounded to two decimals may need this much; more means that it was mistyped.
 LARGEST_TYPED_REPAIR = 0.05
-_SIGN_CELLS = 4_000_000
+_SIGN_CELLS = 2**18
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,22 @@ class Correlation:
 def average_ranks(data: Floats) -> Floats:
     """Ranks from 1 down each column of `data` (n, or n by d). Ties share their mean rank."""
     if data.ndim == 2:
-        return np.column_stack([average_ranks(column) for column in data.T])
+        return _ranks_by_column(data)
     _, group, sizes = np.unique(data, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(sizes) - (sizes - 1) / 2)[group], dtype=np.float64)
+
+
+def _ranks_by_column(data: Floats) -> Floats:
+    order = np.argsort(data.T, axis=1)
+    ordered = np.take_along_axis(data.T, order, axis=1)
+    starts = np.ones(ordered.shape, bool)  # where each run of equal values starts; NaNs come last and tie
+    starts[:, 1:] = (ordered[:, 1:] != ordered[:, :-1]) & (ordered[:, :-1] == ordered[:, :-1])
+    first = np.flatnonzero(starts)
+    sizes = np.diff(first, append=starts.size)
+    means = np.repeat(first % max(len(data), 1) + (sizes + 1) / 2, sizes).reshape(ordered.shape)
+    ranks = np.empty(data.shape)
+    np.put_along_axis(ranks.T, order, means, axis=1)
+    return ranks
 
 
 def pseudo_observations(data: Floats) -> Floats:
@@ -78,12 +94,23 @@ def kendall(data: Floats) -> Floats:
     count, width = data.shape
     if count > 200 * max(width, 5):
         return _kendall_by_sorting(data)
-    products = np.zeros((width, width))
+    # Ranks, signs and the sums of a block are all exact in single precision, which is much faster.
+    ranks = np.where(np.isnan(data), np.nan, average_ranks(data)).astype(np.float32)
+    # Each row is paired with the rows up to half way round the sample, so each pair of rows is met once.
+    later = sliding_window_view(np.vstack([ranks, ranks]), count, axis=0).swapaxes(1, 2)
+    products, last = np.zeros((width, width)), (count + 1) // 2
     block = max(1, _SIGN_CELLS // (count * width))
-    for start in range(0, count, block):
-        signs = np.sign(data[start : start + block, None] - data).reshape(-1, width)
-        products += signs.T @ signs
-    return normalise(products)
+    for lag in range(1, last, block):
+        products += _sign_products(later[lag : min(lag + block, last)] - ranks)
+    if count % 2 == 0:
+        products += _sign_products(ranks[last:] - ranks[:last])
+    return normalise(2 * products)
+
+
+def _sign_products(differences: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Two ranks that differ do so by at least 1, so clipping their difference gives its sign."""
+    signs = np.clip(differences, -1, 1, out=differences).reshape(-1, differences.shape[-1])
+    return np.asarray(signs.T @ signs)
 
 
 def _kendall_by_sorting(data: Floats) -> Floats:
@@ -109,12 +136,23 @@ def from_kendall(tau: Floats) -> Floats:
 
 def repair(matrix: Floats, smallest: float = SMALLEST_EIGENVALUE) -> Correlation:
     """Raise eigenvalues below `smallest`, then restore the unit diagonal (Rousseeuw and Molenberghs)."""
-    values, vectors = np.linalg.eigh(matrix)
-    if values[0] >= smallest:
+    if _exceeds(matrix, smallest):
         return Correlation(matrix)
-    raised = (vectors * np.maximum(values, smallest)) @ vectors.T
-    repaired = normalise((raised + raised.T) / 2)
+    repaired = _raised(*np.linalg.eigh(matrix), smallest)
     return Correlation(repaired, float(np.abs(repaired - matrix).max()))
+
+
+def _exceeds(matrix: Floats, smallest: float) -> bool:
+    """Tell whether every eigenvalue is above `smallest`. A Cholesky factor is far cheaper than they are."""
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(matrix - smallest * np.eye(len(matrix)))[-1, -1]))
+    except np.linalg.LinAlgError:
+        return False
+
+
+def _raised(values: Floats, vectors: Floats, smallest: float) -> Floats:
+    raised = (vectors * np.maximum(values, smallest)) @ vectors.T
+    return normalise((raised + raised.T) / 2)
 
 
 def nearest(matrix: Floats, rounds: int = 5) -> Correlation:
@@ -123,15 +161,20 @@ def nearest(matrix: Floats, rounds: int = 5) -> Correlation:
     With many more series than dates, `repair` shrinks every correlation by a few percent, and with them
     the risk of a sum. This keeps their mean.
     """
-    if np.linalg.eigvalsh(matrix)[0] >= SMALLEST_EIGENVALUE:
+    if _exceeds(matrix, SMALLEST_EIGENVALUE):
         return Correlation(matrix)
-    current, correction = matrix, np.zeros_like(matrix)
-    for _ in range(rounds):
-        values, vectors = np.linalg.eigh(current - correction)
-        projected = (vectors * np.maximum(values, 0)) @ vectors.T
-        current, correction = projected, projected - current + correction
-        np.fill_diagonal(current, 1.0)
-    repaired = repair(current).matrix
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] > -_ROUNDING:  # it is singular but valid, so the projections would leave it as it is
+        repaired = _raised(values, vectors, SMALLEST_EIGENVALUE)
+    else:
+        current, correction = matrix, np.zeros_like(matrix)
+        for done in range(rounds):
+            if done:
+                values, vectors = np.linalg.eigh(current - correction)
+            projected = (vectors * np.maximum(values, 0)) @ vectors.T
+            current, correction = projected, projected - current + correction
+            np.fill_diagonal(current, 1.0)
+        repaired = repair(current).matrix
     return Correlation(repaired, max(float(np.abs(repaired - matrix).max()), SMALLEST_EIGENVALUE))
 
 

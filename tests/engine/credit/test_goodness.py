@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
+from engine.credit import goodness
 from engine.credit.copulas import GroupedT, thin_factor
 from engine.credit.goodness import SMOOTHING, distances, persistence_notes, q_test
 from tests.engine.credit.books import block_matrix, grouped_t, sample_of
@@ -66,3 +67,11 @@ def test_persistent_dates_are_cautioned():
     overlapping = np.array([noise[start : start + 12].mean(axis=0) for start in range(60)])
     assert not persistence_notes(sample_of(noise, (4,)))
     assert "p-values are too low" in persistence_notes(sample_of(overlapping, (4,)))[0].en
+
+
+def test_the_replicates_fast_distance_is_the_mean_of_the_plain_ones():
+    points = np.random.default_rng(5).random((4, 7, 30), np.float32) - np.float32(0.5)
+    given = points[0], points[1:], [slice(0, 3), slice(3, 7), slice(None)]
+    assert goodness._mean_distances(*given) == pytest.approx(
+        goodness.distances(*given).mean(axis=1), abs=1e-7
+    )

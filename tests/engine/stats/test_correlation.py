@@ -18,9 +18,13 @@ def test_pearson_and_spearman_match_numpy_and_scipy():
     assert correlation.spearman(TIED) == pytest.approx(stats.spearmanr(TIED).statistic)
 
 
-@pytest.mark.parametrize("copies", [1, 20])
-def test_kendall_matches_scipy_on_short_and_long_series(copies):
-    data = np.tile(TIED, (copies, 1))
+def test_the_ranks_of_a_table_match_scipy():
+    assert correlation.average_ranks(TIED).tolist() == stats.rankdata(TIED, axis=0).tolist()
+
+
+@pytest.mark.parametrize("rows", [2, 3, 59, 60, 701, 1_200])
+def test_kendall_matches_scipy_on_short_and_long_series(rows):
+    data = np.tile(TIED, (20, 1))[:rows]
     expected = [[stats.kendalltau(x, y).statistic for x in data.T] for y in data.T]
     assert correlation.kendall(data) == pytest.approx(np.array(expected))
 
@@ -39,6 +43,17 @@ def test_a_repair_reports_its_largest_change_and_can_be_factored():
     assert np.diag(repaired.matrix) == pytest.approx(1)
     assert "repaired" in repaired.notes[0].en
     assert not correlation.repair(np.corrcoef(TIED.T)).notes
+
+
+def test_the_nearest_matrix_is_highams_example_and_a_valid_one_is_kept():
+    # Higham (2002), "Computing the nearest correlation matrix", its 3 by 3 example.
+    found = correlation.nearest(np.array([[1.0, 1, 0], [1, 1, 1], [0, 1, 1]]), rounds=50).matrix
+    assert found[0] == pytest.approx([1, 0.7607, 0.1573], abs=5e-5)
+    singular = np.corrcoef(TIED[:3].T)
+    assert correlation.nearest(singular).factor @ correlation.nearest(singular).factor.T == pytest.approx(
+        singular, abs=1e-7
+    )
+    assert correlation.nearest(np.corrcoef(TIED.T)).largest_change == 0
 
 
 @pytest.mark.parametrize(

@@ -155,7 +155,7 @@ def _measured(
     history: History, simulated: tuple[Losses, ...], method: Method, levels: list[float]
 ) -> list[Measured]:
     """For each label, then for each of `TOTALS`."""
-    results = [measures.measure(losses, method, levels) for losses in simulated]
+    results = [measures.measure(losses, method, levels, work.tail_of) for losses in simulated]
     sums = []
     for risks in zip(*(result.risks for result in results), strict=True):
         var, es = (measures.totals(figures, history.exposures) for figures in zip(*risks, strict=True))

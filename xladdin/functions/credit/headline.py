@@ -1,18 +1,18 @@
 """The credit headline."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
-from engine.credit import headline
+from engine.credit._headline import headline_of
 from engine.credit.frames import span_of
-from engine.credit.history import History
 from engine.credit.past import Cut
+from engine.credit.predictive import Recipe
 from engine.credit.rolling import periods_of
 from engine.credit.stress import LoanExposure
 from engine.stats.headline import Headline
+from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import Text
 from xladdin.functions.credit import work
-from xladdin.functions.credit.arguments import DEFAULT_SCENARIOS, Book, sample_rows
+from xladdin.functions.credit.arguments import DEFAULT_LEVEL, DEFAULT_SCENARIOS, Book, sample_rows
 from xladdin.reading.settings import Key
 from xladdin.registry.arguments import scenario_count
 from xladdin.registry.cache import remembered
@@ -47,18 +47,16 @@ _KEYS = {
 _TABLES = {"contributions": "contribuciones", "product_contributions": "contribuciones por producto"}
 
 
-def _cut(history: History, options: Mapping[str, Any]) -> Cut:
-    return Cut.of(history, *map(options.get, ("as_of", "window_as_of", "balances_as_of")))
-
-
 @remembered
-def _headline(history: History, options: Mapping[str, Any]) -> Headline:
+def _headline(cut: Cut, recipe: Recipe, check: bool, contributions: bool) -> Headline:
     forecasts = 0
-    if options.get("check", True):
-        ends = periods_of(history, span_of(history, options.get("horizon")))[1]
-        forecasts = int((ends <= _cut(history, options).last).sum())
-    work.check_headline(history, options.get("scenarios", DEFAULT_SCENARIOS), forecasts)
-    return headline(history, **options)
+    if check:
+        ends = periods_of(cut.whole, span_of(cut.whole, recipe.horizon))[1]
+        forecasts = int((ends <= cut.last).sum())
+    work.check_headline(cut.whole, recipe.scenarios, forecasts)
+    return headline_of(
+        cut, recipe, check=check, contributions=contributions, simulate=work.capital_of, fit=work.tail_of
+    )
 
 
 @declare(
@@ -76,14 +74,19 @@ def credit_headline(
     settings: Annotated[HeadlineSettings, settings_argument(_KEYS, _TABLES)] = DEFAULTS,
     scenarios: StressScenarios = None,
 ) -> Table:
+    given = settings.options.get
+    cut = Cut.of(history, given("as_of"), given("window_as_of"), given("balances_as_of"))
     if settings.stresses(scenarios):
-        book = _cut(history, settings.options).history()
-        span = span_of(book, settings.options.get("horizon"))
+        book = cut.history()
+        span = span_of(book, given("horizon"))
         return stress_result(LoanExposure(book), scenarios, span, settings.buffer, book.notes)
-    options = {**settings.options, "contributions": settings.table in _TABLES}
-    if settings.table in (*_TABLES, "outcomes"):  # these tables show no backtest and no figure of the paper
-        options |= {"check": False, "paper": False}
-    if "window_as_of" in options:  # once checked, it changes nothing, so it must not cause a new simulation
-        _cut(history, options)
-        del options["window_as_of"]
-    return headline_table(_headline(history, dict(sorted(options.items()))), settings)
+    plain = settings.table in (*_TABLES, "outcomes")  # these show no backtest and no figure of the paper
+    recipe = Recipe(
+        given("p", DEFAULT_LEVEL),
+        given("horizon"),
+        given("scenarios", DEFAULT_SCENARIOS),
+        given("seed", DEFAULT_SEED),
+        given("paper", True) and not plain,
+    )
+    result = _headline(cut, recipe, settings.check and not plain, settings.table in _TABLES)
+    return headline_table(result, settings)

@@ -5,7 +5,9 @@ from dataclasses import replace
 from engine.credit.dependence import Family, default_sample
 from engine.credit.goodness import QTest, persistence_notes, q_test, reference_count
 from engine.credit.history import History
+from engine.credit.measures import pareto_tail
 from engine.credit.model import Model, Settings, fit_model
+from engine.credit.predictive import PAPER, Capital, Recipe
 from engine.credit.resampling import replicate_scenarios
 from engine.credit.simulation import Losses, kept_share, simulate
 from engine.credit.tail_index import Estimator
@@ -28,6 +30,18 @@ def losses_of(
     """Formulas that differ only in a level of 0.99 or more read one simulation."""
     _check(scenarios, max(_series(history), 124))
     return _losses(_bare(history), settings, scenarios, seed, kept_share(scenarios, p))
+
+
+def capital_of(history: History, recipe: Recipe) -> Capital:
+    """Simulate the headline's model once for all its tables. The paper's model is that of tables 13 to 16."""
+    shared = _capital(replace(history, notes=(), table=None), replace(recipe, paper=False))
+    capital = replace(shared, history=history, recipe=recipe)
+    if not recipe.paper:
+        return capital
+    return replace(capital, paper_losses=losses_of(history, PAPER, recipe.scenarios, recipe.seed, recipe.p))
+
+
+tail_of = remembered(pareto_tail)
 
 
 def tests_of(
@@ -85,6 +99,11 @@ def _bare(history: History) -> History:
     """Without what no simulation reads, so that the same book from another range is not computed again."""
     dates = tuple(range(len(history.dates)))
     return replace(history, dates=dates, asset_classes=None, accounts=None, notes=(), table=None)
+
+
+@remembered
+def _capital(history: History, recipe: Recipe) -> Capital:
+    return Capital.of(history, recipe)
 
 
 @remembered
