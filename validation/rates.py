@@ -15,11 +15,11 @@ from engine.rates import headline
 from engine.rates.book import CashFlows
 from engine.rates.horizon import backtest, horizon_risk, past_losses
 from engine.rates.scaled_losses import DAILY_DECAY, ScaledLosses
+from engine.rates.spread import FAIR_SPREAD
 from engine.rates.stated import parse_conventions
 from engine.rates.tables import net_flows, spot_curves
 from engine.stats.horizon import Span
 from validation.trial import Result
-from xladdin.functions.rates.simulation import FAIR_SPREAD
 from xladdin.registry import functions
 
 P = 0.99

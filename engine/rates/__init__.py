@@ -4,6 +4,7 @@ Unless a name says otherwise, maturities are in years and rates are continuously
 fractions. A panel has a row per day and a column per maturity, ascending, with NaN where there is no quote.
 """
 
+from engine.rates._figures import basel_shocks, fit_curves, horizon_var, level_var
 from engine.rates._headline import headline, headline_of_losses
 
-__all__ = ["headline", "headline_of_losses"]
+__all__ = ["basel_shocks", "fit_curves", "headline", "headline_of_losses", "horizon_var", "level_var"]

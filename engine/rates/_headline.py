@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.rates.book import CashFlows
@@ -150,7 +150,7 @@ def headline_of_books(
     window_as_of: date | str | None = None,
 ) -> Headline:
     """Compute the headline of the total, on the dates that all curves have, and of each on its own dates."""
-    p, paper_window = checked_level(p), _checked_whole(paper_window, "paper_window", 20)
+    p, paper_window = checked_level(p), checks.whole("paper_window", paper_window, 20)
     _check_flag(paper, "paper")
 
     def measured(parts: Sequence[CurveBook], whole: Sequence[CurveBook]) -> Headline:
@@ -205,7 +205,7 @@ def headline_of_losses(
     p, horizon, check, seed, window_as_of
         As in `headline`.
     """
-    p, seed, frame = checked_level(p), _checked_whole(seed, "seed", 0), by_date(losses)
+    p, seed, frame = checked_level(p), checks.whole("seed", seed, 0), by_date(losses)
     _check_flag(check, "check")
     if check and window_as_of is not None:
         raise InputError(
@@ -262,15 +262,6 @@ def _check_flag(value: bool, name: str) -> None:
         raise InputError(
             f"{name}: use True or False, not {value!r}.", f"{name}: use True o False, no {value!r}."
         )
-
-
-def _checked_whole(value: int, name: str, least: int) -> int:
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(
-            f"{name}: a whole number from {least} up is needed, not {value!r}.",
-            f"{name}: se necesita un número entero desde {least}, no {value!r}.",
-        )
-    return int(value)
 
 
 def _steps(dates: pd.Index) -> Floats:

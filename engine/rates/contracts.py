@@ -8,6 +8,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError
 from engine.rates.conventions import Dates
@@ -43,6 +44,15 @@ class RunOff:
     years: tuple[float, ...]
     shares: tuple[float, ...]
 
+    def __post_init__(self) -> None:
+        years = [checks.number("years", each, above=0) for each in self.years]
+        total = sum(checks.number("shares", each, at_least=0) for each in self.shares)
+        if len(years) != len(self.shares) or years != sorted(years) or abs(total - 1) > 1e-3:
+            raise InputError(
+                "run_off: give a share for each time, in ascending order, and make them add up to 1.",
+                "run_off: dé una parte por cada plazo, en orden ascendente, y haga que sumen 1.",
+            )
+
 
 @dataclass(frozen=True)
 class Position:
@@ -73,6 +83,21 @@ class Position:
     sight: bool = False
     run_off: RunOff | None = None
     currency: str = ""
+
+    def __post_init__(self) -> None:
+        try:
+            checks.one_of("amortisation", self.amortisation, Amortisation)
+            checks.one_of("basis", self.basis, Basis)
+            checks.number("amount", self.amount)
+            checks.number("per_year", self.per_year, at_least=0)
+            checks.number("spread", self.spread)
+            checks.number("prepayment", self.prepayment, at_least=0, below=1)
+            if self.rate is not None:
+                checks.number("rate", self.rate, above=-1)
+            if not isinstance(self.maturity, np.datetime64 | None):
+                checks.number("maturity", self.maturity, at_least=0)
+        except InputError as error:
+            raise error.at(self.name) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,10 +168,8 @@ class Contracts(Sequence[Position]):
         plain |= {"amortisation": Amortisation(plain["amortisation"]), "basis": Basis(plain["basis"])}
         plain["rate"] = None if np.isnan(self.rate[index]) else plain["rate"]
         plain["start"] = None if np.isnat(self.start[index]) else self.start[index]
-        maturity, reset = (
-            when(self.maturity_date, self.maturity_years),
-            when(self.reset_date, self.reset_years),
-        )
+        maturity = when(self.maturity_date, self.maturity_years)
+        reset = when(self.reset_date, self.reset_years)
         return Position(maturity=maturity, next_reset=reset, **plain)
 
     def take(self, rows: Integers | Flags) -> "Contracts":

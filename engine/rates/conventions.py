@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from engine import checks
 from engine.arrays import Floats
 
 Dates = NDArray[np.datetime64]
@@ -95,6 +96,12 @@ class Conventions:
     quote: Quote = Quote.SPOT
     compounding: Compounding = Compounding.CONTINUOUS
     day_count: DayCount = DayCount.ACT_365
+
+    def __post_init__(self) -> None:
+        checks.one_of("unit", self.unit, Unit)
+        checks.one_of("compounding", self.compounding, Compounding)
+        object.__setattr__(self, "quote", Quote(checks.one_of("quote", self.quote, Quote)))
+        object.__setattr__(self, "day_count", DayCount(checks.one_of("day_count", self.day_count, DayCount)))
 
 
 def _commercial_days(dates: Dates) -> Floats:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from engine.arrays import Floats
-from engine.rates.panel import interpolate
+from engine.rates.panel import check_ascending, check_panel, interpolate
 from engine.text import CAUTION, Text
 
 
@@ -40,6 +40,10 @@ class Interpolated(Curve):
 
     maturities: Floats
     rates: Floats
+
+    def __post_init__(self) -> None:
+        check_panel(self.maturities, self.rates)
+        check_ascending(self.maturities)
 
     def spot(self, maturities: Floats) -> Floats:
         return interpolate(self.maturities, self.rates, maturities)

@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 from engine.rates.book import CashFlows
 from engine.rates.currencies import CurveBook
-from engine.rates.panel import filled, interpolate
+from engine.rates.panel import check_ascending, check_panel, filled, interpolate
 from engine.stats.backtest import Backtest, evaluate, forecast_origins
 from engine.stats.bootstrap import block_rows
 from engine.stats.empirical import var_and_es
@@ -37,6 +38,12 @@ class HorizonRisk:
     worst: float
     changes: int
     notes: tuple[Text, ...]
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """The figures under the keys of `RATES_VAR`."""
+        tail = {"var": self.var, "var_se": self.var_se, "es": self.es, "es_se": self.es_se}
+        return tail | {"worst_loss": self.worst, "present_value": self.value, "changes": self.changes}
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,8 @@ def horizon_risk(
 
 def joint_risk(legs: Sequence[Leg], p: float, horizon: int, window: int, seed: int = 0) -> HorizonRisk:
     """Return `horizon_risk` for books in one money, on curves whose rows are the same days."""
-    value, parts = 0.0, []
+    horizon, window = checks.whole("horizon", horizon), checks.whole("window", window)
+    value, parts, seed = 0.0, [], checks.whole("seed", seed, 0)
     for maturities, rates, flows in legs:
         changes = _changes(maturities, rates[-(window + horizon) :], horizon)
         require_changes(len(changes), p)
@@ -99,10 +107,14 @@ def backtest(
 
 def joint_backtest(legs: Sequence[Leg], p: float, horizon: int, window: int) -> HorizonBacktest:
     """Return `backtest` for books in one money, on curves whose rows are the same days."""
+    horizon, window = checks.whole("horizon", horizon), checks.whole("window", window)
     require_changes(window, p)
     days = len(legs[0][1])
     origins = forecast_origins(days, window + horizon, horizon, step=horizon)
-    prepared = [(at, flows, filled(at, rates), _changes(at, rates, horizon)) for at, rates, flows in legs]
+    moves = [_changes(at, rates, horizon) for at, rates, _ in legs]
+    prepared = [
+        (at, flows, filled(at, rates), own) for (at, rates, flows), own in zip(legs, moves, strict=True)
+    ]
     task = partial(_forecast, prepared, p, horizon, window)
     blocks = np.array_split(origins, min(math.ceil(days / _DAYS_PER_TASK), len(origins)))
     var, es, losses = np.concatenate(run_tasks(task, blocks), axis=1)
@@ -123,7 +135,7 @@ def past_losses(maturities: Floats, rates: Floats, flows: CashFlows) -> Floats:
 
     The first curve has none before it, and its loss is 0.
     """
-    curves, changes = filled(maturities, rates[:-1]), _changes(maturities, rates, 1)
+    changes, curves = _changes(maturities, rates, 1), filled(maturities, rates[:-1])
     losses, size = np.zeros(len(rates)), max(_BLOCK_CELLS // len(rates), 1)
     for start in range(0, len(flows.times), size):
         times, amounts = flows.times[start : start + size], flows.amounts[start : start + size]
@@ -134,6 +146,8 @@ def past_losses(maturities: Floats, rates: Floats, flows: CashFlows) -> Floats:
 
 def _changes(maturities: Floats, rates: Floats, horizon: int) -> Floats:
     """Row `i` runs from day `i`. Gaps are filled after differencing, so a new maturity is not a jump."""
+    check_panel(maturities, rates)
+    check_ascending(maturities)
     changes = rates[horizon:] - rates[:-horizon]
     if np.isnan(changes).all(axis=1).any():
         raise InputError(
@@ -146,6 +160,7 @@ def _changes(maturities: Floats, rates: Floats, horizon: int) -> Floats:
 
 def least_changes(p: float) -> int:
     """Return how many changes it takes for one of them to have the VaR's rank."""
+    checks.probability("p", p)
     return max(math.ceil(p / (1 - p) - 1e-9), 20)
 
 

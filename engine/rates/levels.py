@@ -4,15 +4,18 @@ It has no horizon. For the loss from today's curve over some days, see `engine.r
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.rates.book import CashFlows
+from engine.rates.closest import Fitter
 from engine.rates.nelson_siegel import spot_rates
 from engine.rates.simulation import CHUNK, FITTED_DRAWS, CoefficientModel, deviation_error, first_draws
 from engine.stats import estimate
@@ -23,6 +26,7 @@ from engine.stats.tally import Tally
 from engine.text import Text
 
 MEASURES = ("var_95", "es_95", "var_99", "es_99")
+COLUMNS = tuple(measure + end for measure in MEASURES for end in ("", "_se"))
 FITTED_FAMILIES = ("glo", "gev", "stable")
 _LEVELS = (0.95, 0.99)
 _BATCHES = 8
@@ -51,6 +55,11 @@ class Estimate(estimate.Estimate[Measures]):
     def __post_init__(self) -> None:
         super().__init__(self.losses, self.errors)
 
+    @property
+    def figures(self) -> list[float | None]:
+        """Each loss and then its error, in the order of `COLUMNS`."""
+        return [figure for pair in zip(self.losses, self.errors, strict=True) for figure in pair]
+
 
 @dataclass(frozen=True)
 class SimulatedValues:
@@ -66,6 +75,7 @@ class SimulatedValues:
 
     def worst(self, share: float) -> Floats:
         """The losses from the mean in the worst `share` of the draws, thinned evenly if they are many."""
+        checks.number("share", share, above=0, at_most=1)
         losses = self.tally.tail[-round(share * self.tally.count) :] + self.mean
         step = math.ceil(len(losses) / FITTED_DRAWS)
         return losses[step // 2 :: step]
@@ -81,6 +91,7 @@ def present_values(flows: CashFlows, coefficients: Floats) -> Floats:
 
 
 def simulate_values(model: CoefficientModel, flows: CashFlows, scenarios: int, seed: int) -> SimulatedValues:
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     chunks = run_chunks(partial(_value_chunk, model, flows), scenarios, seed, CHUNK)
     tally = Tally.merge([tally for tally, _ in chunks])
     if not math.isfinite(tally.squares):
@@ -126,10 +137,10 @@ def from_normal(values: SimulatedValues) -> Estimate:
     return Estimate(losses, errors, law, ks_statistic(law, values.first))
 
 
-def from_law(values: SimulatedValues, family: str) -> Estimate:
+def from_law(values: SimulatedValues, family: str, fitter: Fitter = fit_law) -> Estimate:
     """A law fitted to the first draws. Its errors come from refitting it on separate batches of them."""
     try:
-        fit = fit_law(family, values.first)
+        fit = fitter(family, values.first)
     except FitError as error:
         return Estimate((None,) * len(MEASURES), notes=(error.text,))
     losses = _law_losses(fit.law, float(values.first.mean()))
@@ -152,6 +163,24 @@ def from_law(values: SimulatedValues, family: str) -> Estimate:
             )
         )
     return Estimate(losses, tuple(errors), fit.law, ks_statistic(fit.law, values.first), tuple(notes))
+
+
+def estimates(
+    values: SimulatedValues,
+    past: Floats,
+    families: Sequence[str],
+    fitted: Callable[[SimulatedValues, str], Estimate] = from_law,
+) -> dict[str, Estimate]:
+    """Return the losses from the draws, from each family and the normal, and from the past curves' values.
+
+    `fitted` may be a version of `from_law` that caches its results.
+    """
+    return {
+        "draws": from_draws(values.tally),
+        **{family: fitted(values, family) for family in families},
+        "normal": from_normal(values),
+        "history": from_history(past),
+    }
 
 
 def _value_chunk(

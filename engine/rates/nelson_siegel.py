@@ -12,10 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError
 from engine.rates.curves import Curve, CurveFit, mean_decay
-from engine.rates.panel import alike_days
+from engine.rates.panel import TOO_FEW, alike_days, check_panel, counted
 from engine.rates.projection import centred, dot, orthonormal, regress, remainder
 from engine.text import Text
 
@@ -47,6 +48,9 @@ class NelsonSiegel(Curve):
     beta2: float
     beta3: float
 
+    def __post_init__(self) -> None:
+        checks.number("tau", self.tau, above=0)
+
     def spot(self, maturities: Floats) -> Floats:
         return spot_rates(np.array([self.tau, self.beta1, self.beta2, self.beta3]), maturities)
 
@@ -74,9 +78,16 @@ class NelsonSiegelPanel:
     def flags(self) -> dict[Text, Flags]:
         return {FLAT: self.flat, AT_LOWER: self.at_lower, AT_UPPER: self.at_upper}
 
+    @property
+    def notes(self) -> list[Text]:
+        """The number of days that have each flag, or no fit."""
+        return counted({**self.flags, TOO_FEW: ~self.fitted})
+
 
 def loadings(maturities: Floats, tau: Floats | float) -> tuple[Floats, Floats]:
     """The weights of `beta2` and `beta3`, with the shape of `tau` and then of `maturities`."""
+    if np.any(np.less_equal(tau, 0)):
+        checks.number("tau", float(np.nanmin(tau)), above=0)
     x = maturities / np.asarray(tau)[..., None]
     slope = mean_decay(x)
     return slope, slope - np.exp(-x)
@@ -114,6 +125,9 @@ def fit(maturities: Floats, rates: Floats, tau: float | None = None) -> CurveFit
 
 def fit_panel(maturities: Floats, rates: Floats, tau: float | None = None) -> NelsonSiegelPanel:
     """Fit each row of `rates` on the maturities that it has, with `tau` fixed or searched."""
+    check_panel(maturities, rates)
+    if tau is not None:
+        checks.number("tau", tau, above=0)
     parameters = 4 if tau is None else 3
     points = (~np.isnan(rates)).sum(axis=1)
     require_points(int(points.max()), parameters, "Nelson-Siegel")

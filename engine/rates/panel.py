@@ -1,12 +1,49 @@
 """Helpers for panels of curves with missing maturities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from engine.arrays import Flags, Floats, Integers
+from engine.errors import InputError
+from engine.text import Text, join
 
+TOO_FEW = Text("There are too few maturities to fit.", "Hay muy pocos plazos para ajustar.")
 _BLOCK_CELLS = 32_768
+
+
+def check_panel(maturities: Floats, rates: Floats) -> None:
+    """Refuse maturities that are negative or not finite, and rates that are infinite or do not match them."""
+    if np.ndim(maturities) != 1 or not (np.isfinite(maturities) & (np.asarray(maturities) >= 0)).all():
+        raise InputError(
+            "maturities: give a list of finite numbers, none of them negative.",
+            "maturities: dé una lista de números finitos, ninguno negativo.",
+        )
+    if np.shape(rates)[-1:] != np.shape(maturities) or np.isinf(rates).any():
+        raise InputError(
+            f"rates: give a finite rate or NaN for each of the {len(maturities)} maturities.",
+            f"rates: dé una tasa finita o NaN para cada uno de los {len(maturities)} plazos.",
+        )
+
+
+def check_ascending(maturities: Floats) -> None:
+    """Refuse maturities that are out of order, between which interpolation would be wrong."""
+    if (np.diff(maturities) <= 0).any():
+        raise InputError(
+            "maturities: give them in ascending order, each once.",
+            "maturities: dé los plazos en orden ascendente, cada uno una vez.",
+        )
+
+
+def counted(flags: Mapping[Text, Flags]) -> list[Text]:
+    """Return each note that applies to any day, led by the number of such days."""
+    return [
+        join(
+            [Text(f"On {days.sum():,} of {len(days):,} days:", f"En {days.sum()} de {len(days)} días:"), note]
+        )
+        for note, days in flags.items()
+        if days.any()
+    ]
 
 
 def alike_days(rates: Floats) -> Iterator[tuple[Integers, Flags]]:

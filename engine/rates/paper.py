@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.rates.nelson_siegel import spot_rates
 from engine.stats.montecarlo import generator
@@ -26,7 +27,7 @@ _QUOTE_NOISE = 0.0002
 
 def simulated_history(days: int, maturities: Floats, seed: int) -> Floats:
     """(days, maturities) spot rates from `mu + A theta`, with `theta` an AR(1). `maturities` are in days."""
-    random = generator(seed)
+    days, random = checks.whole("days", days), generator(checks.whole("seed", seed, 0))
     theta = random.standard_normal((days, 4))
     for day in range(1, days):
         theta[day] = _PERSISTENCE * theta[day - 1] + np.sqrt(1 - _PERSISTENCE**2) * theta[day]

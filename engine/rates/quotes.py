@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.rates.conventions import Compounding, Conventions, Quote
 from engine.rates.curves import Curve
-from engine.rates.panel import alike_days, interpolate
+from engine.rates.panel import alike_days, check_ascending, interpolate
 
 _NEWTON_STEPS = 60
 _HIGHEST_DISCOUNT = 5.0  # above it lie prices per 100, not negative rates
@@ -41,6 +42,7 @@ def to_spot(maturities: Floats, quotes: Floats, conventions: Conventions) -> Flo
 
     A forward rate runs from the previous column's maturity, so a missing one leaves all later rates unknown.
     """
+    _check_order(maturities, conventions)
     rates = quotes * conventions.unit.value
     accrual = conventions.day_count.accrual
     match conventions.quote:
@@ -63,7 +65,8 @@ def to_spot(maturities: Floats, quotes: Floats, conventions: Conventions) -> Flo
 
 
 def from_spot(maturities: Floats, spot: Floats, conventions: Conventions) -> Floats:
-    """The inverse of `to_spot`."""
+    """Convert a panel of continuous spot rates to quotes. This is the inverse of `to_spot`."""
+    _check_order(maturities, conventions)
     accrual = conventions.day_count.accrual
     match conventions.quote:
         case Quote.SPOT:
@@ -85,8 +88,16 @@ def from_spot(maturities: Floats, spot: Floats, conventions: Conventions) -> Flo
 
 def payment_times(maturity: float, per_year: float) -> Floats:
     """Payment times counted back from `maturity`, ascending. The first period may be short."""
+    checks.number("maturity", maturity, at_least=0)
+    checks.number("per_year", per_year, above=0)
     count = max(math.ceil(maturity * per_year - 1e-9), 1)
     return maturity - np.arange(count - 1, -1, -1, dtype=float) / per_year
+
+
+def _check_order(maturities: Floats, conventions: Conventions) -> None:
+    """Forward and par rates depend on the shorter maturities, so they must come in order."""
+    if conventions.quote in (Quote.FORWARD, Quote.PAR):
+        check_ascending(maturities)
 
 
 def _coupons(conventions: Conventions) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.bootstrap import block_rows, interval, student_reach
 from engine.stats.empirical import var_and_es
@@ -25,6 +26,7 @@ _RESAMPLES = 400
 
 def window_for(p: float) -> int:
     """Return how many of the latest losses a VaR uses, if the history has them: ten reach its tail."""
+    checks.probability("p", p)
     return max(_LEAST_WINDOW, math.ceil(_TAIL / (1 - p) - 1e-6) - 1)
 
 
@@ -44,6 +46,7 @@ class ScaledLosses:
 
     @classmethod
     def of(cls, losses: Floats, decay: float, p: float) -> "ScaledLosses":
+        checks.probability("p", p)
         size = float(np.abs(losses).max()) or 1.0  # squares of the amounts as given could overflow
         units = losses / size
         variances = ewma(units, decay, float(np.mean(units[:_STARTING_LOSSES] ** 2))).variances
@@ -60,7 +63,7 @@ class ScaledLosses:
 
     def forecast(self, known: int, rows: int) -> Floats:
         """Return the VaR and ES over the next `rows` rows, from the first `known` losses."""
-        scores = self.window(known)
+        scores = self.window(checks.whole("known", known, 1, len(self.scores)))
         scale = self.volatility[known] * math.sqrt(rows * persistence(scores, rows))
         return np.asarray(scale * np.maximum(var_and_es(scores, self.p), 0.0))
 
@@ -90,7 +93,7 @@ def persistence(scores: Floats, rows: int) -> float:
     and one of twice that counts in full, so that the figure never jumps.
     """
     count = len(scores)
-    lag = min(rows, count // 10)
+    lag = min(checks.whole("rows", rows), count // 10)
     if lag < 2 or not scores.any():
         return 1.0
     running = np.append(0.0, np.cumsum(scores))

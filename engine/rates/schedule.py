@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError, LimitError
 from engine.rates.contracts import NO_DATE, Amortisation, Basis, Contracts, RunOff
@@ -27,6 +28,9 @@ class Calendar:
     day_count: DayCount = DayCount.ACT_365
     today: np.datetime64 | None = None
     holidays: Dates | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "day_count", DayCount(checks.one_of("day_count", self.day_count, DayCount)))
 
     @property
     def day(self) -> np.datetime64:

@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.rates.book import CashFlows
 from engine.rates.curves import Curve
 
 SCENARIOS = ("parallel_up", "parallel_down", "steepener", "flattener", "short_up", "short_down")
+
+# A size starts at 10 basis points, so that 2 (percent) or 0.02 (a fraction) is never taken for one.
+SIZE_BOUNDS_BP = (10, 10_000)
 
 # Each bucket includes its upper end, in years. The first is overnight, under any day count.
 BUCKET_ENDS = np.array([1 / 360, 1 / 12, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20])
@@ -16,6 +20,8 @@ BUCKETS = (*(f"≤{label}" for label in _END_LABELS), ">20Y")
 
 def shocks(times: Floats, parallel: float, short: float, long: float) -> Floats:
     """(6, times) changes of the continuous spot rate, in the order of `SCENARIOS` and the sizes' unit."""
+    for name, size in (("parallel", parallel), ("short", short), ("long", long)):
+        checks.number(name, size, at_least=0)
     near = short * np.exp(-times / 4)
     far = long * -np.expm1(-times / 4)
     level = np.full_like(times, parallel)
@@ -40,14 +46,16 @@ def income_changes(principal: CashFlows, curve: Curve, parallel: float, floor: f
 
     The balance sheet is constant: principal that is repaid or reprices at `t` earns the shock for `1 - t`.
     """
-    times = principal.times
+    times, parallel = principal.times, checks.number("parallel", parallel, at_least=0)
     moves = _floored(np.outer([parallel, -parallel], np.ones_like(times)), curve, times, floor)
     return np.asarray(moves @ (principal.amounts * np.maximum(1 - times, 0)))
 
 
 def _floored(moves: Floats, curve: Curve, times: Floats, floor: float | None) -> Floats:
     """A rate that is already below the floor falls no further, and is not lifted to it."""
-    return moves if floor is None else np.maximum(moves, np.minimum(floor - curve.spot(times), 0))
+    if floor is None:
+        return moves
+    return np.maximum(moves, np.minimum(checks.number("floor", floor) - curve.spot(times), 0))
 
 
 def by_bucket(times: Floats, amounts: Floats) -> Floats:

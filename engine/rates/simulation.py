@@ -6,8 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
-from engine.errors import FitError, InputError
+from engine.errors import FitError
+from engine.rates.moments import LEAST_DAYS as LEAST_DAYS
+from engine.rates.moments import Moments
 from engine.rates.nelson_siegel import COEFFICIENTS, spot_rates
 from engine.stats.laws import Law
 from engine.stats.montecarlo import run_chunks
@@ -17,7 +20,7 @@ from engine.text import Text
 
 PAPER_FAMILIES = ("fatigue_life", "lognormal", "beta", "laplace")
 CANDIDATES = ("normal", "logistic", "t", "laplace", "lognormal", "fatigue_life", "beta", "glo", "gev")
-LEAST_DAYS = 30
+LAWS = ("best", "paper", "normal")
 CHUNK = 5_000
 # Laws are fitted to this many first draws: more would only slow the fit of a law that is itself a summary.
 FITTED_DRAWS = 2 * CHUNK
@@ -43,7 +46,7 @@ class CoefficientModel:
 
     def rescaled(self, factor: float) -> "CoefficientModel":
         """The same draws, with `tau` multiplied by `factor`."""
-        scale = np.array([factor, 1, 1, 1])
+        scale = np.array([checks.number("factor", factor, above=0), 1, 1, 1])
         return CoefficientModel(self.mean * scale, self.factor * scale[:, None], self.laws)
 
     def unrestricted(self, generator: np.random.Generator, size: int) -> Floats:
@@ -89,24 +92,13 @@ class Bands:
 
 def calibrate(coefficients: Floats, laws: str = "best") -> Calibration:
     """From (days, 4) fitted coefficients. `laws` is "best" (by K-S), "paper", or "normal"."""
-    if len(coefficients) < LEAST_DAYS:
-        raise InputError(
-            f"The simulation needs at least {LEAST_DAYS} fitted curves, and there are {len(coefficients)}.",
-            f"La simulación necesita al menos {LEAST_DAYS} curvas ajustadas, y hay {len(coefficients)}.",
-        )
-    # Rounding alone moves a beta by a tiny share of the largest one.
-    sizes = np.abs(coefficients).max(axis=0)
-    moving = np.ptp(coefficients, axis=0) > 1e-9 * np.append(sizes[0], [max(sizes[1:].max(), 1e-6)] * 3)
-    if not moving[1:].any():
-        raise FitError(
-            "The curve is the same on every day, so there is nothing to simulate.",
-            "La curva es la misma todos los días, así que no hay nada que simular.",
-        )
+    checks.one_of("laws", laws, LAWS)
+    moments = Moments.of(coefficients)
     margins: list[Margin | None] = []
     notes: list[Text] = []
     for index, name in enumerate(COEFFICIENTS):
         wanted = {"best": None, "paper": PAPER_FAMILIES[index], "normal": "normal"}[laws]
-        margin = _margin(coefficients[:, index], wanted) if moving[index] else None
+        margin = _margin(coefficients[:, index], wanted) if moments.moving[index] else None
         margins.append(margin)
         notes += [note.prefixed(name) for note in _margin_notes(margin, wanted)] if margin else []
     tested = zip(COEFFICIENTS, margins, strict=True)
@@ -117,16 +109,15 @@ def calibrate(coefficients: Floats, laws: str = "best") -> Calibration:
                 f"La prueba K-S rechaza al 5% la distribución usada para {rejected}.",
             )
         )
-    factor = _cholesky(np.cov(coefficients.T) * np.outer(moving, moving))
     chosen = tuple(margin.chosen.law if margin else None for margin in margins)
-    return Calibration(
-        CoefficientModel(coefficients.mean(axis=0), factor, chosen), tuple(margins), tuple(notes)
-    )
+    return Calibration(CoefficientModel(moments.mean, moments.factor, chosen), tuple(margins), tuple(notes))
 
 
 def draw(model: CoefficientModel, scenarios: int, seed: int) -> tuple[Floats, int]:
     """Every draw, and the number of redraws. All simulations with this seed see these same draws."""
-    chunks = run_chunks(model.draw, scenarios, seed, CHUNK)
+    chunks = run_chunks(
+        model.draw, checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0), CHUNK
+    )
     return np.concatenate([draws for draws, _ in chunks]), sum(redrawn for _, redrawn in chunks)
 
 
@@ -135,6 +126,7 @@ def first_draws(model: CoefficientModel, scenarios: int, seed: int) -> Floats:
 
 
 def bands(model: CoefficientModel, maturities: Floats, scenarios: int, seed: int) -> Bands:
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     chunks = run_chunks(partial(_band_chunk, model, maturities), scenarios, seed, CHUNK)
     return Bands(
         tuple(map(Tally.merge, zip(*(chunk.upper for chunk in chunks), strict=True))),
@@ -190,13 +182,3 @@ def _margin_notes(margin: Margin, wanted: str | None) -> list[Text]:
             )
         )
     return notes
-
-
-def _cholesky(covariance: Floats) -> Floats:
-    """LAPACK's refuses the singular matrix that a fixed `tau` or a purely parallel history gives."""
-    factor = np.zeros_like(covariance)
-    for column in range(len(covariance)):
-        left = covariance[column:, column] - factor[column:] @ factor[column]
-        if left[0] > 1e-12 * covariance[column, column]:
-            factor[column:, column] = left / math.sqrt(left[0])
-    return factor

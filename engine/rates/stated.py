@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, fields, replace
 from enum import Enum
 
+from engine import checks
 from engine.errors import InputError
 from engine.rates.conventions import Compounding, Conventions, DayCount, Quote, TimeUnit, Unit
 from engine.text import Text, quoted
@@ -46,6 +47,7 @@ _LONGEST_PHRASE = 3
 FIRST = "FIRST"
 _CURRENCY = re.compile(r"(?:currency|moneda)\s*=\s*(\S+)", re.IGNORECASE)
 
+_TYPES = {kind: type(meaning) for kind, meaning, _ in _WORDS}
 _KINDS = {
     "unit": Text("the unit of the rates", "la unidad de las tasas"),
     "quote": Text("the kind of quote", "el tipo de cotización"),
@@ -54,6 +56,8 @@ _KINDS = {
 
 
 def words_for(kind: str) -> tuple[str, ...]:
+    """Return the main word of each option of one kind of convention, such as "unit"."""
+    checks.one_of("kind", kind, _TYPES)
     return tuple(words.split(",")[0] for each, _, words in _WORDS if each == kind)
 
 
@@ -71,6 +75,11 @@ class Stated:
     day_count: DayCount | None = None
     time_unit: TimeUnit | None = None
     currency: str | None = None
+
+    def __post_init__(self) -> None:
+        for kind, options in _TYPES.items():
+            if (given := getattr(self, kind)) is not None and not isinstance(given, options):
+                object.__setattr__(self, kind, options(checks.one_of(kind, given, options)))
 
     def __str__(self) -> str:
         return " ".join(map(word_of, self._given().values()))

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.rates import nelson_siegel
 from engine.rates.curves import Curve, CurveFit
 from engine.rates.nelson_siegel import NelsonSiegel, loadings, require_points, tau_bounds
+from engine.rates.panel import check_panel
 from engine.rates.projection import centred, dot, regress
 from engine.text import Text
 
@@ -35,6 +37,10 @@ class Svensson(Curve):
     beta3: float
     beta4: float
 
+    def __post_init__(self) -> None:
+        checks.number("tau", self.tau, above=0)
+        checks.number("tau2", self.tau2, above=0)
+
     def spot(self, maturities: Floats) -> Floats:
         first, second = self._parts()
         return first.spot(maturities) + second.spot(maturities)
@@ -50,6 +56,8 @@ class Svensson(Curve):
 
 def fit(maturities: Floats, rates: Floats) -> CurveFit[Svensson]:
     """Least squares from the best local minima of a grid over both taus, and from the Nelson-Siegel fit."""
+    check_panel(maturities, rates)
+    maturities, rates = maturities[~np.isnan(rates)], rates[~np.isnan(rates)]
     require_points(len(rates), 6, "Svensson")
     simpler = nelson_siegel.fit(maturities, rates)
     bounds = np.log(tau_bounds(maturities))

@@ -1,6 +1,5 @@
 """Curves and positions from pandas tables, under the same words and rules as in a sheet."""
 
-import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import partial
@@ -28,11 +27,9 @@ from engine.rates.holidays import holiday_notes
 from engine.rates.quotes import to_spot
 from engine.rates.schedule import Calendar
 from engine.rates.stated import Stated, parse_conventions
-from engine.rates.terms import Term, split_label
+from engine.rates.terms import ISO_DATE, Term, split_label
 from engine.stats.headline import by_date
 from engine.text import Text, quoted
-
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def spot_curves(curves: pd.DataFrame, stated: Stated) -> pd.DataFrame:
@@ -208,7 +205,7 @@ def _typed(column: str, value: Any) -> str | float | np.datetime64:
             shown = quoted(str(value))
             raise InputError(f"{column}: {shown} is not a number.", f"{column}: {shown} no es un número.")
         return float(value)
-    if column in TIMES and (isinstance(value, date | np.datetime64) or _ISO_DATE.fullmatch(str(value))):
+    if column in TIMES and (isinstance(value, date | np.datetime64) or ISO_DATE.fullmatch(str(value))):
         try:
             return np.datetime64(pd.Timestamp(value).date())
         except ValueError:

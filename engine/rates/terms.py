@@ -9,6 +9,7 @@ from engine.rates.stated import Stated
 from engine.vocabulary import fold
 
 LONGEST_YEARS = 100
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")  # a maturity may be a date in place of a term
 
 _LABEL = re.compile(r"([0-9][0-9.,]{0,15})[\s_-]{0,3}([^\W\d]{1,8})\.?")
 NO_SINGLE_TERM = re.compile("[<>≤≥¼½¾\u2212]")  # a band, a fraction or a negative

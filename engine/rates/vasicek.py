@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError
 from engine.rates.curves import Curve, CurveFit, mean_decay
 from engine.rates.nelson_siegel import NO_SPARE_POINT, require_points, tau_bounds
-from engine.rates.panel import alike_days
+from engine.rates.panel import alike_days, check_panel
 from engine.rates.projection import centred, dot, orthonormal, remainder
 from engine.text import Text
 
@@ -40,6 +41,10 @@ class Vasicek(Curve):
     mu: float
     sigma: float
     short_rate: float
+
+    def __post_init__(self) -> None:
+        checks.number("kappa", self.kappa, at_least=0)
+        checks.number("sigma", self.sigma, at_least=0)
 
     def spot(self, maturities: Floats) -> Floats:
         return spot_rates(np.array([self.kappa, self.mu, self.sigma, self.short_rate]), maturities)
@@ -89,6 +94,9 @@ def fit(maturities: Floats, rates: Floats, sigma: float | None = None) -> CurveF
 
 def fit_panel(maturities: Floats, rates: Floats, sigma: float | None = None) -> VasicekPanel:
     """Least squares on each row, with `sigma` fixed or fitted."""
+    check_panel(maturities, rates)
+    if sigma is not None:
+        checks.number("sigma", sigma, at_least=0)
     needed = 4 if sigma is None else 3
     points = (~np.isnan(rates)).sum(axis=1)
     require_points(int(points.max()), needed, "Vasicek")
@@ -115,6 +123,9 @@ def fit_panel(maturities: Floats, rates: Floats, sigma: float | None = None) -> 
 
 def from_history(rates: Floats, step: float) -> ShortRateFit:
     """Maximum likelihood for short rates seen every `step` years: the exact transition is an AR(1)."""
+    checks.number("step", step, above=0)
+    if not np.isfinite(rates).all():
+        raise InputError("rates: every rate must be a finite number.", "rates: toda tasa debe ser finita.")
     if len(rates) < 10 or np.ptp(rates[:-1]) == 0:
         raise InputError(
             f"At least 10 short rates, not all equal, are needed; there are {len(rates)}.",

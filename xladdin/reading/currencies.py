@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.errors import InputError
+from engine.rates.shocks import SIZE_BOUNDS_BP
 from engine.text import Text
 from engine.vocabulary import ROLES
 from xladdin.reading.cells import label, quote
@@ -23,8 +24,7 @@ SPANISH = {
     "long_bp": "largo pb",
     "floor_bp": "piso pb",
 }
-# From 10 up, so that 2 (percent) or 0.02 (a fraction) is never taken for basis points.
-shock_size = number(10, 10_000)
+shock_size = number(*SIZE_BOUNDS_BP)
 
 
 def _floor(grid: Grid) -> float:

@@ -1,7 +1,6 @@
 """A book: a table of positions, or of plain cash flows."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +12,7 @@ import numpy as np
 from engine.errors import InputError, LimitError
 from engine.rates.contracts import Contracts
 from engine.rates.entries import NUMBERS, TIMES, WORDS, Coded, Entries, entries_of
-from engine.rates.terms import LONGEST_YEARS, Term
+from engine.rates.terms import ISO_DATE, LONGEST_YEARS, Term
 from engine.text import Text
 from xladdin.reading import dates
 from xladdin.reading.cells import Where, label
@@ -27,7 +26,6 @@ from xladdin.reading.screening.positions import amount_notes, maturity_notes, po
 
 MOST_POSITIONS = 100_000
 _RATES = ("rate", "effective_rate", "spread", "prepayment")
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 @dataclass(frozen=True)
@@ -126,7 +124,7 @@ def _times(column: Coded, cells: Iterable[Cell], place: Where) -> Coded:
 
 def _iso_date(text: str) -> date | None:
     try:
-        return date.fromisoformat(text) if _ISO_DATE.fullmatch(text) else None
+        return date.fromisoformat(text) if ISO_DATE.fullmatch(text) else None
     except ValueError:
         return None
 

@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Annotated
 
 from engine.rates.conventions import Dates
+from engine.rates.simulation import LAWS
 from engine.text import Text
 from xladdin import limits
 from xladdin.reading.conventions import Stated, read_conventions
@@ -172,7 +173,6 @@ Window = Annotated[
         ),
     ),
 ]
-LAWS = ("best", "paper", "normal")
 Laws = Annotated[
     str,
     Arg(

@@ -131,17 +131,9 @@ def rates_var(
                 f"La historia solo da {risk.changes} de los {window} cambios pedidos.",
             )
         )
-    values = {
-        "var": risk.var,
-        "var_se": risk.var_se,
-        "es": risk.es,
-        "es_se": risk.es_se,
-        "worst_loss": risk.worst,
-    }
     today = dates[-1] if isinstance(dates, pd.DatetimeIndex) else None
-    facts = {"present_value": risk.value, "changes": risk.changes, "date": today}
-    facts["horizon_days"] = days_of_rows(dates, horizon)
-    return Keys({**values, **facts}, (*book.valuation_notes, *notes, *risk.notes))
+    facts = {"date": today, "horizon_days": days_of_rows(dates, horizon)}
+    return Keys({**risk.figures, **facts}, (*book.valuation_notes, *notes, *risk.notes))
 
 
 @rates_function(

@@ -9,11 +9,12 @@ from engine.arrays import Floats
 from engine.errors import FitError
 from engine.rates import levels, simulation
 from engine.rates.book import CashFlows
+from engine.rates.closest import Closest, closest_fit
 from engine.rates.conventions import Dates
 from engine.rates.levels import FITTED_FAMILIES, MEASURES, Estimate, SimulatedValues
-from engine.rates.nelson_siegel import spot_rates
+from engine.rates.spread import Spread
+from engine.stats.laws import fit_law
 from engine.stats.montecarlo import DEFAULT_SEED
-from engine.stats.ranking import Candidate, rank_laws
 from engine.text import Text
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import (
@@ -43,7 +44,7 @@ from xladdin.registry.declaration import Arg
 from xladdin.registry.results import Table, check_size
 
 _simulate = remembered(levels.simulate_values)
-_from_law = remembered(levels.from_law)
+_fit_law = remembered(fit_law)
 
 Families = Annotated[
     tuple[str, ...],
@@ -96,28 +97,30 @@ def _run(
     flows, notes, model = book.parts[0].flows, book.notes, setup.model.rescaled(setup.years_per_unit)
     check_work(scenarios, len(flows.times))
     values = _simulate(model, flows, scenarios, seed)
-    rates = spot_rates(simulation.first_draws(model, scenarios, seed), setup.curves.maturities)
     past = levels.present_values(flows, setup.coefficients * [setup.years_per_unit, 1, 1, 1])
-    what, ratio = setup.worst_spread(rates.std(axis=0, ddof=1))
-    # A hedged book rests on differences between rates, which can be wrong while each rate's spread is right.
-    if not setup.spread_caution(what, ratio) and past.std() > 1e-12 * np.abs(flows.amounts).sum():
-        own = values.tally.deviation / float(past.std(ddof=1))
-        if not min(ratio, 1 / ratio) <= own <= max(ratio, 1 / ratio):
-            what, ratio = Text("the book's value", "el valor de la cartera"), own
-    doubts = setup.spread_caution(what, ratio)
+    rates = Spread.of_draws(
+        setup.model, setup.coefficients, setup.maturities, setup.curves.labels, scenarios, seed
+    )
+    spread = rates.with_book(flows, values.tally.deviation, past)
+    doubts = spread.notes(setup.model, setup.coefficients)
     redraws = simulation.redraw_notes(values.redrawn, scenarios)
-    return _Run(flows, model, values, past, ratio, (*doubts, *redraws, *notes, *setup.notes))
+    return _Run(flows, model, values, past, spread.ratio, (*doubts, *redraws, *notes, *setup.notes))
 
 
 @remembered
-def _best_law(values: Floats, families: tuple[str, ...]) -> Candidate | Text:
+def _from_law(values: SimulatedValues, family: str) -> Estimate:
+    return levels.from_law(values, family, _fit_law)
+
+
+@remembered
+def _best_law(values: Floats, families: tuple[str, ...]) -> Closest | Text:
     try:
-        return rank_laws(values, (*families, "normal")).best
+        return closest_fit(values, (*families, "normal"), _fit_law)
     except FitError as error:
         return error.text
 
 
-def _parts(values: SimulatedValues, families: tuple[str, ...]) -> list[tuple[str, Floats, Candidate | Text]]:
+def _parts(values: SimulatedValues, families: tuple[str, ...]) -> list[tuple[str, Floats, Closest | Text]]:
     parts = {"values": values.first, "worst_5": values.worst(0.05), "worst_1": values.worst(0.01)}
     return [(name, part, _best_law(part, families)) for name, part in parts.items()]
 
@@ -157,33 +160,22 @@ def rates_level_var(
     setup = Setup.of(history, conventions, window, tau, laws)
     run = _run(setup, history, positions, conventions, holidays, currencies, scenarios, seed)
     values, tally, past = run.values, run.values.tally, run.past
-    estimates = {
-        "draws": levels.from_draws(tally),
-        **{family: _from_law(values, family) for family in families},
-        "normal": levels.from_normal(values),
-    }
+    estimates = levels.estimates(values, past, families, _from_law)
     shares = abs(values.mean) > tally.deviation
     deviations = {"draws": tally.deviation, "history": past.std(ddof=1)}
 
-    def row(method: str, estimate: Estimate, mean: float, mean_se: float | None) -> list[object]:
-        pairs = [figure for pair in zip(estimate.losses, estimate.errors, strict=True) for figure in pair]
+    def row(method: str, estimate: Estimate) -> list[object]:
+        mean, mean_se = (float(past.mean()), None) if method == "history" else (values.mean, tally.mean_se)
         ratios = [
             loss / abs(mean) if shares and mean and loss is not None else None for loss in estimate.losses
         ]
         fit = [*law_cells(estimate.law)[1:], estimate.ks]
         spread = run.spread_ratio if method == "draws" else None
-        return [method, mean, mean_se, *pairs, *ratios, *fit, deviations.get(method), spread]
+        return [method, mean, mean_se, *estimate.figures, *ratios, *fit, deviations.get(method), spread]
 
-    rows = [row(method, estimate, values.mean, tally.mean_se) for method, estimate in estimates.items()]
-    rows.append(row("history", levels.from_history(past), float(past.mean()), None))
-    header = ["method", "mean", "mean_se", *(measure + end for measure in MEASURES for end in ("", "_se"))]
-    header += [
-        *(f"{measure}_share" for measure in MEASURES),
-        *LAW_COLUMNS[1:],
-        "ks",
-        "deviation",
-        "spread_ratio",
-    ]
+    rows = [row(method, estimate) for method, estimate in estimates.items()]
+    header = ["method", "mean", "mean_se", *levels.COLUMNS, *(f"{measure}_share" for measure in MEASURES)]
+    header += [*LAW_COLUMNS[1:], "ks", "deviation", "spread_ratio"]
     weak = [note.prefixed(method) for method, estimate in estimates.items() for note in estimate.notes]
     if not shares:
         weak.append(_NEAR_ZERO)

@@ -10,7 +10,8 @@ from engine.arrays import Flags, Floats, Integers
 from engine.rates import nelson_siegel, svensson
 from engine.rates.conventions import DayCount, TimeUnit
 from engine.rates.curves import Curve, CurveFit
-from engine.text import Text, join
+from engine.rates.panel import TOO_FEW, counted
+from engine.text import Text
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import CurveCells, FitConventions, History, MaturityCells, Tau, Window
 from xladdin.functions.rates.curves import present, rates_function
@@ -22,10 +23,11 @@ from xladdin.reading.maturities import read_term
 from xladdin.reading.quotes import Curves, Quotes
 from xladdin.reading.sample import Vector, read_vector
 from xladdin.reading.scalars import number, whole
+from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg
 from xladdin.registry.results import Keys, Table, check_size
 
-TOO_FEW = Text("Too few maturities to fit.", "Muy pocos plazos para ajustar.")
+fit_svensson = remembered(svensson.fit)
 
 
 def fit_keys(fit: CurveFit[Curve], own: Stated, notes: tuple[Text, ...]) -> Keys:
@@ -48,16 +50,6 @@ def panel_table(
     cells = {name: present(column) for name, column in columns.items()}
     table = {"date": curves.days, **cells, "points": points.tolist(), "conventions": [str(own)] * len(points)}
     return Table(table, (*curves.notes, *counted(flags)))
-
-
-def counted(flags: Mapping[Text, Flags]) -> list[Text]:
-    return [
-        join(
-            [Text(f"On {days.sum():,} of {len(days):,} days:", f"En {days.sum()} de {len(days)} días:"), note]
-        )
-        for note, days in flags.items()
-        if days.any()
-    ]
 
 
 def _to_fit(quotes: Quotes, stated: Stated, days: int, tau: float = 0.0) -> tuple[Curves, Stated]:
@@ -191,4 +183,4 @@ def svensson_fit(
 ) -> Keys:
     quotes = read_curve(rates, maturities)
     curves, own = _to_fit(quotes, conventions, days=1)
-    return fit_keys(svensson.fit(*curves.latest), own, (*quotes.notes, *curves.notes))
+    return fit_keys(fit_svensson(*curves.latest), own, (*quotes.notes, *curves.notes))

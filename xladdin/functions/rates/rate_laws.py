@@ -1,14 +1,15 @@
 """The law of the simulated rate at each maturity."""
 
-import math
+from dataclasses import astuple, fields
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.rates import simulation
+from engine.rates.closest import Closest, closest_fit
+from engine.rates.moments import Shape
 from engine.rates.nelson_siegel import spot_rates
 from engine.stats.montecarlo import DEFAULT_SEED
-from engine.stats.ranking import Candidate, rank_laws
 from engine.text import Text
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import SCENARIOS, Conventions, History, Laws, Scenarios, Tau, Window
@@ -19,27 +20,17 @@ from xladdin.registry.cache import remembered
 from xladdin.registry.results import Table
 
 MATURITIES = 7
-_BATCHES = 20
+
+_closest = remembered(closest_fit)
 
 
-@remembered
-def _best_law(rates: Floats) -> Candidate:
-    return rank_laws(rates, simulation.CANDIDATES).best
-
-
-def _simulated_rates(setup: Setup, scenarios: int, seed: int) -> list[tuple[str, Floats, Candidate]]:
+def _simulated_rates(setup: Setup, scenarios: int, seed: int) -> list[tuple[str, Floats, Closest]]:
     columns = np.unique(np.linspace(0, len(setup.maturities) - 1, MATURITIES).round().astype(int))
     rates = spot_rates(simulation.first_draws(setup.model, scenarios, seed), setup.maturities[columns])
     return [
-        (setup.curves.labels[at], each, _best_law(each.copy()))
+        (setup.curves.labels[at], each, _closest(each.copy(), simulation.CANDIDATES))
         for at, each in zip(columns, rates.T, strict=True)
     ]
-
-
-def _shape(rates: Floats) -> Floats:
-    """Skewness and excess kurtosis."""
-    z = (rates - rates.mean()) / rates.std()
-    return np.array([np.mean(z**3), np.mean(z**4) - 3])
 
 
 def _example() -> list[object]:
@@ -67,14 +58,9 @@ def ns_rate_laws(
     setup = Setup.of(history, conventions, window, tau, laws)
     rows, notes = [], list(setup.notes)
     for label, rates, best in _simulated_rates(setup, scenarios, seed):
-        skewness, kurtosis = _shape(rates)
-        errors = np.std([_shape(batch) for batch in np.array_split(rates, _BATCHES)], axis=0, ddof=1)
-        skewness_se, kurtosis_se = errors / math.sqrt(_BATCHES)
-        rows.append(
-            [label, skewness, skewness_se, kurtosis, kurtosis_se, *law_cells(best.law), best.ks, best.ks_p]
-        )
+        rows.append([label, *astuple(Shape.of(rates)), *law_cells(best.law), best.ks, best.ks_p])
         notes += [note.prefixed(label) for note in best.fit.notes]
-    shapes = ["skewness", "skewness_se", "excess_kurtosis", "excess_kurtosis_se"]
+    shapes = [field.name for field in fields(Shape)]
     return Table.of_rows(["maturity", *shapes, *LAW_COLUMNS, "ks", "ks_p"], rows, notes)
 
 

@@ -8,13 +8,16 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.rates import nelson_siegel, simulation
+from engine.rates.moments import Moments
 from engine.rates.nelson_siegel import COEFFICIENTS, spot_rates
 from engine.rates.simulation import BAND, Calibration
+from engine.rates.spread import Spread, spread_ratios
 from engine.stats import fit_tests
+from engine.stats.histogram import Histogram
 from engine.stats.laws import Law
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.stats.ranking import bootstrap_ks
-from engine.text import CAUTION, Text
+from engine.text import Text
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import (
     SCENARIOS,
@@ -27,7 +30,6 @@ from xladdin.functions.rates.arguments import (
     check_work,
 )
 from xladdin.functions.rates.curves import rates_function
-from xladdin.functions.rates.nelson_siegel import TOO_FEW, counted
 from xladdin.reading.conventions import Stated
 from xladdin.reading.quotes import Curves, Quotes
 from xladdin.reading.scalars import whole
@@ -38,10 +40,19 @@ from xladdin.registry.results import Table, check_size
 
 BINS = 24
 LAW_COLUMNS = ("family", "location", "scale", "shape1", "shape2")
-FAIR_SPREAD = (0.75, 1 / 0.75)
 _TALLY_COST = 20  # keeping both tails of a rate costs memory as well as time
 
 _calibrate = remembered(simulation.calibrate)
+
+
+@remembered
+def _fitted(
+    history: Quotes, conventions: Stated, window: int, tau: float
+) -> tuple[Curves, Floats, tuple[Text, ...]]:
+    """Return the window's curves, the coefficients of each day that could be fitted, and their notes."""
+    curves = history.as_spot(conventions, window, tau)
+    panel = nelson_siegel.fit_panel(curves.maturities / conventions.years_per_unit, curves.rates, tau or None)
+    return curves, panel.coefficients[panel.fitted], (*curves.notes, *panel.notes)
 
 
 @dataclass(frozen=True)
@@ -56,12 +67,11 @@ class Setup:
 
     @classmethod
     def of(cls, history: Quotes, conventions: Stated, window: int, tau: float, laws: str) -> "Setup":
-        curves, unit = history.as_spot(conventions, window, tau), conventions.years_per_unit
-        panel = nelson_siegel.fit_panel(curves.maturities / unit, curves.rates, tau or None)
-        coefficients = panel.coefficients[panel.fitted]
+        curves, coefficients, notes = _fitted(history, conventions, window, tau)
         calibration = _calibrate(coefficients, laws)
-        notes = (*curves.notes, *counted({**panel.flags, TOO_FEW: ~panel.fitted}), *calibration.notes)
-        return cls(curves, coefficients, calibration, unit, notes)
+        return cls(
+            curves, coefficients, calibration, conventions.years_per_unit, (*notes, *calibration.notes)
+        )
 
     @property
     def model(self) -> simulation.CoefficientModel:
@@ -71,38 +81,10 @@ class Setup:
     def maturities(self) -> Floats:
         return self.curves.maturities / self.years_per_unit
 
-    def spread_ratios(self, deviations: Floats) -> Floats:
-        """Against the fitted curves, since a maturity may have been quoted on only some of the days."""
-        return np.asarray(deviations / spot_rates(self.coefficients, self.maturities).std(axis=0, ddof=1))
-
     def spread_notes(self, deviations: Floats) -> tuple[Text, ...]:
-        return self.spread_caution(*self.worst_spread(deviations))
-
-    def worst_spread(self, deviations: Floats) -> tuple[Text, float]:
-        """Return the rate whose simulated spread is furthest from history's, and the ratio of the two."""
-        ratios = self.spread_ratios(deviations)
-        worst = int(np.argmax(np.abs(np.log(ratios))))
-        at = self.curves.labels[worst]
-        return Text(f"the {at} rate", f"la tasa a {at}"), float(ratios[worst])
-
-    def spread_caution(self, what: Text, ratio: float) -> tuple[Text, ...]:
-        if FAIR_SPREAD[0] <= ratio <= FAIR_SPREAD[1]:
-            return ()
-        times, median = f"{ratio:.2f}", f"{np.median(self.coefficients[:, 0]):.3g}"
-        doubt = Text(
-            f"in the simulation {what.en} spreads {times} times as much as in history. Do not rely on its "
-            "level VaR; ",
-            f"en la simulación {what.es} se dispersa {times.replace('.', ',')} veces lo observado. No confíe "
-            "en su VaR de niveles; ",
-        )
-        if self.model.laws[0] is None:
-            remedy = Text("use that of the past curves.", "use el de las curvas pasadas.")
-        else:
-            remedy = Text(
-                f"fix tau (its median is {median}), which makes the spreads agree.",
-                f"fije tau (su mediana es {median.replace('.', ',')}), que iguala las dispersiones.",
-            )
-        return (CAUTION + doubt + remedy,)
+        """Return a caution if simulated rates with these standard deviations fail the spread check."""
+        ratios = spread_ratios(deviations, self.coefficients, self.maturities)
+        return Spread.of_rates(ratios, self.curves.labels).notes(self.model, self.coefficients)
 
 
 def law_cells(law: Law | None) -> list[object]:
@@ -118,11 +100,9 @@ def density_table(series: Iterable[tuple[object, Floats, Law | None]], notes: Se
         low, high = np.quantile(values, [0.002, 0.998])
         if high - low <= 1e-9 * abs(high):
             low, high = low + (abs(low) or 1) * np.array([-0.5, 0.5])
-        edges = np.linspace(low, high, BINS + 1)
-        shares = np.histogram(values, edges)[0] / len(values)
-        fitted = np.diff(law.cdf(edges)) if law else [None] * BINS
-        densities = shares / (edges[1] - edges[0])
-        rows += zip([name] * BINS, (edges[1:] + edges[:-1]) / 2, shares, fitted, densities, strict=True)
+        bins = Histogram.of(values, np.linspace(low, high, BINS + 1))
+        fitted = np.diff(law.cdf(bins.edges)) if law else [None] * BINS
+        rows += zip([name] * BINS, bins.middles, bins.shares, fitted, bins.density, strict=True)
     return Table.of_rows(["series", "value", "share", "law_share", "density"], rows, notes)
 
 
@@ -198,18 +178,11 @@ def ns_laws(
     _example,
 )
 def ns_moments(history: History, conventions: Conventions, window: Window = 0, tau: Tau = 0.0) -> Table:
-    setup = Setup.of(history, conventions, window, tau, "normal")
-    factor = setup.model.factor
-    columns = {f"a_{name}": column for name, column in zip(COEFFICIENTS, factor.T, strict=True)}
-    moments = {
-        "coefficient": COEFFICIENTS,
-        "mu": setup.model.mean,
-        "deviation": np.linalg.norm(factor, axis=1),
-    }
-    moments["median"] = np.median(setup.coefficients, axis=0)
-    return Table(
-        {**moments, **columns}, [note for note in setup.notes if note not in setup.calibration.notes]
-    )
+    _, coefficients, notes = _fitted(history, conventions, window, tau)
+    moments = Moments.of(coefficients)
+    columns = {"mu": moments.mean, "deviation": moments.deviation, "median": moments.median}
+    columns |= {f"a_{name}": column for name, column in zip(COEFFICIENTS, moments.factor.T, strict=True)}
+    return Table({"coefficient": COEFFICIENTS, **columns}, notes)
 
 
 @rates_function(
@@ -293,7 +266,7 @@ def ns_bands(
         "deviation_se": [simulation.deviation_error(rates, scenarios) for rates in first.T],
         "historical_mean": past.mean(axis=0),
         "historical_deviation": past.std(axis=0, ddof=1),
-        "ratio": setup.spread_ratios(deviations),
+        "ratio": spread_ratios(deviations, setup.coefficients, setup.maturities),
     }
     notes = (*setup.spread_notes(deviations), *simulation.redraw_notes(bands.redrawn, scenarios))
     return Table(columns, (*notes, *setup.notes))

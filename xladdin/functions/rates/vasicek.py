@@ -8,9 +8,9 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.rates import nelson_siegel, svensson, vasicek
+from engine.rates import nelson_siegel, vasicek
 from engine.rates.conventions import DayCount
-from engine.rates.panel import rmse_by_maturity
+from engine.rates.panel import counted, rmse_by_maturity
 from engine.text import Text
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import (
@@ -23,7 +23,7 @@ from xladdin.functions.rates.arguments import (
     Window,
 )
 from xladdin.functions.rates.curves import present, rates_function
-from xladdin.functions.rates.nelson_siegel import counted, fit_keys, panel_table
+from xladdin.functions.rates.nelson_siegel import fit_keys, fit_svensson, panel_table
 from xladdin.reading.conventions import Stated
 from xladdin.reading.curve_models import STANDARD
 from xladdin.reading.curves import read_curve, read_short_rates
@@ -175,7 +175,7 @@ def curve_compare(history: History, conventions: Conventions, tau: Tau = 0.0, si
     fitters = {
         "nelson_siegel": lambda: nelson_siegel.fit(years, rates, tau * conventions.years_per_unit or None),
         "vasicek": lambda: vasicek.fit(years, rates, sigma or None),
-        "svensson": lambda: svensson.fit(years, rates),
+        "svensson": lambda: fit_svensson(years, rates),
     }
     for name, fitter in fitters.items():
         try:

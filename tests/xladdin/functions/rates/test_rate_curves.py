@@ -184,7 +184,7 @@ def test_a_panel_has_a_row_per_date_with_the_keys_of_a_fit():
     assert header == ["date", *fit]
     assert first[:6] == [DAY, *[pytest.approx(fit[key]) for key in header[1:6]]]
     assert last[1:7] == ["", "", "", "", "", 3]
-    assert "Skipped 1 row" in first[-1] and "1 of 2 days: Too few" in first[-1]
+    assert "Skipped 1 row" in first[-1] and "1 of 2 days: There are too few" in first[-1]
 
 
 def test_the_search_table_marks_the_fit():

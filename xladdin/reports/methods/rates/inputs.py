@@ -6,11 +6,12 @@ from functools import cached_property
 
 from engine.errors import RiskbookError
 from engine.rates.paper import DAYS
+from engine.rates.simulation import LAWS
 from engine.rates.stated import FIRST
 from engine.stats.horizon import Horizon
 from engine.text import Text, translate
 from xladdin import limits
-from xladdin.functions.rates.arguments import LAWS, SCENARIOS
+from xladdin.functions.rates.arguments import SCENARIOS
 from xladdin.functions.rates.basel import FLOOR_HELP
 from xladdin.functions.rates.basel import KEYS as BASEL_KEYS
 from xladdin.reading.conventions import LABELS_ONLY, words_for

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from engine.rates.spread import FAIR_SPREAD
 from engine.stats.coverage import VERDICT_NAMES
 from engine.text import CAUTION, Text
-from xladdin.functions.rates.simulation import FAIR_SPREAD
 from xladdin.reports import styles
 from xladdin.reports.blocks import Column
 from xladdin.reports.expressions import Call, Expr, Ref, choose, has_caution, is_number, joined, native
