@@ -36,10 +36,10 @@ class CashFlows:
     @classmethod
     def merge(cls, parts: Sequence["CashFlows"]) -> "CashFlows":
         # Rounding joins times that differ only in how they were reached.
-        times = np.concatenate([np.empty(0), *(part.times for part in parts)]).round(12)
-        amounts = np.concatenate([np.empty(0), *(part.amounts for part in parts)])
-        index, distinct = pd.factorize(times, sort=True, size_hint=_USUAL_TIMES)
-        return cls(np.asarray(distinct), np.bincount(index, amounts, len(distinct)).astype(float))
+        codes, times = pd.factorize(_joined([part.times for part in parts]), size_hint=_USUAL_TIMES)
+        distinct, place = np.unique(np.round(times, 12), return_inverse=True)
+        amounts = np.bincount(codes, _joined([part.amounts for part in parts]), len(place))
+        return cls(distinct, np.bincount(place, amounts, len(distinct)).astype(float))
 
     def value(self, curve: Curve) -> float:
         return float(self.amounts @ curve.discount(self.times))
@@ -146,10 +146,7 @@ def payments(terms: Contracts, calendar: Calendar) -> Ledger:
     for periods in periods_of(terms, calendar):
         unset = np.isnan(periods.terms.rate) * periods.terms.spread
         interest = periods.interest + periods.balances * periods.accruals * unset[:, None]
-        kept = np.ones(interest.shape, dtype=np.bool_)
-        parts.append(
-            _flat(periods.rows, kept, periods.times, interest + periods.principal, periods.principal)
-        )
+        parts.append(_every(periods.rows, periods.times, interest + periods.principal, periods.principal))
     return _ledger(terms, calendar, parts)
 
 
@@ -162,15 +159,23 @@ def _ledger(terms: Contracts, calendar: Calendar, parts: Sequence[_Part]) -> Led
     return Ledger(len(terms), owners, times, amounts, principal)
 
 
+def _joined(arrays: Sequence[Floats]) -> Floats:
+    return np.asarray(arrays[0], float) if len(arrays) == 1 else np.concatenate([np.empty(0), *arrays])
+
+
 def _flat(rows: Integers, kept: Flags, times: Floats, amounts: Floats, principal: Floats) -> _Part:
     return np.repeat(rows, kept.sum(axis=1)), times[kept], amounts[kept], principal[kept]
+
+
+def _every(rows: Integers, times: Floats, amounts: Floats, principal: Floats) -> _Part:
+    return np.repeat(rows, times.shape[1]), times.ravel(), amounts.ravel(), principal.ravel()
 
 
 def _equivalent_flows(periods: Periods, calendar: Calendar) -> _Part:
     terms, times, principal = periods.terms, periods.times, periods.principal
     known = periods.interest + principal
     if not terms.floating.any():
-        return _flat(periods.rows, np.ones(times.shape, dtype=np.bool_), times, known, principal)
+        return _every(periods.rows, times, known, principal)
     period, reset = _resets(periods, calendar)
     # The share of each period that is still to be fixed, which earns the spread on top of the curve.
     spans = np.diff(periods.edges, axis=1)

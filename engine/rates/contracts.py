@@ -157,7 +157,7 @@ class Contracts(Sequence[Position]):
     def __getitem__(self, index: slice) -> "Contracts": ...
     def __getitem__(self, index: int | slice) -> "Position | Contracts":
         if isinstance(index, slice):
-            return self.take(np.arange(len(self))[index])
+            return Contracts(*(getattr(self, each.name)[index] for each in fields(self)))
 
         def when(dates: Dates, years: Floats) -> Any:
             if not np.isnat(dates[index]):

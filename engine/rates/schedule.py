@@ -5,6 +5,7 @@ Positions with the same number of periods are worked out together, as the rows o
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -91,9 +92,11 @@ def periods_of(terms: Contracts, calendar: Calendar) -> Iterator[Periods]:
     # A position that has yet to start has no period before it does.
     waiting = np.fmax(calendar.years(terms.start), 0)
     counts = np.maximum(np.ceil((years - waiting) * terms.per_year - 1e-9), 1).astype(np.int64)
+    last_month, day = np.zeros((2, len(terms)), np.int64)
     if monthly.any() and calendar.today is not None:
+        last_month[monthly], day[monthly] = _month_and_day(terms.maturity_date[monthly])
         since = np.fmax(terms.start[monthly], calendar.today)
-        counts[monthly] = _monthly_counts(terms.maturity_date[monthly], months[monthly], since)
+        counts[monthly] = _monthly_counts(last_month[monthly], day[monthly], months[monthly], since)
     kinds, profiles = pd.factorize(terms.run_off)
     for number, profile in enumerate(profiles):
         counts[kinds == number] = len(_run_off_times(profile))
@@ -103,12 +106,16 @@ def periods_of(terms: Contracts, calendar: Calendar) -> Iterator[Periods]:
             f"The book has over {MOST_PAYMENTS:,} payments; group alike positions, or give cash flows.",
             f"La cartera tiene más de {MOST_PAYMENTS} pagos; agrupe posiciones afines o use flujos.",
         )
-    for rows in _alike(kinds, counts):
-        block, kind, count = terms.take(rows), kinds[rows[0]], int(counts[rows[0]])
+    # Sorting every column once is faster than picking each block's rows out of them all.
+    order = np.lexsort((counts, kinds))
+    ordered = terms.take(order)
+    for part in _alike(kinds[order], counts[order]):
+        rows, block = order[part], ordered[part]
+        kind, count = kinds[rows[0]], int(counts[rows[0]])
         dates = None
         if kind == _MONTHLY:
             back = months[rows, None] * np.arange(count, -1, -1)
-            dates = _months_before(block.maturity_date[:, None], back)
+            dates = _dates_in(last_month[rows, None] - back, day[rows, None])
             edges = calendar.years(dates)
         elif kind == _TIMED:
             once = block.per_year == 0
@@ -185,30 +192,37 @@ def _check(terms: Contracts, calendar: Calendar) -> None:
     )
 
 
-def _alike(kinds: Integers, counts: Integers) -> Iterator[Integers]:
-    order = np.lexsort((counts, kinds))
-    changes = np.flatnonzero((np.diff(kinds[order]) != 0) | (np.diff(counts[order]) != 0)) + 1
-    for rows in np.split(order, changes) if len(order) else ():
-        size = max(_BLOCK_CELLS // int(counts[rows[0]]), 1)
-        yield from (rows[start : start + size] for start in range(0, len(rows), size))
+def _alike(kinds: Integers, counts: Integers) -> Iterator[slice]:
+    """Split sorted positions into blocks that have one kind of schedule and one number of periods."""
+    changes = np.flatnonzero((np.diff(kinds) != 0) | (np.diff(counts) != 0)) + 1
+    for first, end in pairwise([0, *changes.tolist(), len(kinds)]) if len(kinds) else ():
+        size = max(_BLOCK_CELLS // int(counts[first]), 1)
+        yield from (slice(start, min(start + size, end)) for start in range(first, end, size))
 
 
-def _months_before(maturities: Dates, months: Integers) -> Dates:
-    """Keep the maturity's day of the month or, if that is the month's last, each month's last day."""
-    last = maturities.astype("datetime64[M]")
-    day = np.where((maturities + 1).astype("datetime64[M]") > last, 31, (maturities - last).astype(np.int64))
-    numbers = last.astype(np.int64) - months
+def _month_and_day(dates: Dates) -> tuple[Integers, Integers]:
+    """Return each date's month number, and its days since the 1st. A month's last day counts as 31."""
+    # A book has far fewer distinct dates than positions, and converting a date is slow.
+    codes, distinct = pd.factorize(dates.astype("datetime64[D]").view(np.int64))
+    days = np.asarray(distinct).view("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    day = np.where((days + 1).astype("datetime64[M]") > months, 31, (days - months).astype(np.int64))
+    return months.astype(np.int64)[codes], day[codes]
+
+
+def _dates_in(months: Integers, day: Integers) -> Dates:
+    """Return the date that is `day` days after the 1st of each month, or else that month's last day."""
     # Looking the months up is many times faster than converting each one.
-    lowest = int(numbers.min())
-    span = np.arange(lowest, int(numbers.max()) + 2).astype("datetime64[M]")
-    firsts, numbers = span.astype("datetime64[D]").view(np.int64), numbers - lowest
+    lowest = int(months.min())
+    span = np.arange(lowest, int(months.max()) + 2).astype("datetime64[M]")
+    firsts, numbers = span.astype("datetime64[D]").view(np.int64), months - lowest
     return np.asarray(np.minimum(firsts[numbers] + day, (firsts[1:] - 1)[numbers]).view("datetime64[D]"))
 
 
-def _monthly_counts(maturities: Dates, months: Integers, since: Dates) -> Integers:
-    """Count the payment dates after `since`."""
-    whole = (maturities.astype("datetime64[M]") - since.astype("datetime64[M]")).astype(np.int64) // months
-    return np.asarray(whole + (_months_before(maturities, whole * months) > since))
+def _monthly_counts(last_month: Integers, day: Integers, months: Integers, since: Dates) -> Integers:
+    """Count the payment dates after `since`, which fall every so many `months` up to `last_month`."""
+    whole = (last_month - _month_and_day(since)[0]) // months
+    return np.asarray(whole + (_dates_in(last_month - whole * months, day) > since))
 
 
 def _run_off_times(profile: RunOff) -> Floats:
