@@ -221,8 +221,9 @@ def _dates_in(months: Integers, day: Integers) -> Dates:
 
 def _monthly_counts(last_month: Integers, day: Integers, months: Integers, since: Dates) -> Integers:
     """Count the payment dates after `since`, which fall every so many `months` up to `last_month`."""
-    whole = (last_month - _month_and_day(since)[0]) // months
-    return np.asarray(whole + (_dates_in(last_month - whole * months, day) > since))
+    whole: Integers = (last_month - _month_and_day(since)[0]) // months
+    earliest = _dates_in(last_month - whole * months, day)
+    return whole + (earliest > since).astype(np.int64)
 
 
 def _run_off_times(profile: RunOff) -> Floats:
