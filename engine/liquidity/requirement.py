@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.liquidity.funding import ROUNDING, log_changes
+from engine.liquidity.screen import Screen, floor_of
 from engine.stats.bootstrap import block_rows, student_reach
 from engine.stats.copulas.estimation import estimate_correlation
 from engine.stats.empirical import value_at_risk
@@ -22,7 +23,7 @@ from engine.text import Text
 
 LEAST_PERIODS = 3
 _WINDOW_DAYS, _WINDOW_PERIODS = 730, 24
-_SCENARIOS = 2**15
+_SCENARIOS, _PILOT = 2**15, 2**11
 _RESAMPLES = 400
 _BLOCK_PERIODS = 2
 # Each has a standard deviation of 1.
@@ -129,11 +130,32 @@ class Window:
             totals = weights[0] * np.expm1(-deviations[0] * shape.quantile(levels))
             return np.asarray(-np.log1p(totals))
         scores = estimate_correlation(changes, "spearman").factor @ _normal_points(len(weights), seed)
-        drawn = np.minimum(deviations[:, None] * shape.from_normal(scores), 50)
-        outflows = value_at_risk(-np.log1p(weights @ np.expm1(drawn)), levels, "inclusive")
+        outflows = value_at_risk(
+            _upper_outflows(scores, weights, deviations, shape, levels), levels, "inclusive"
+        )
         if not np.isfinite(outflows).all():
             raise FitError("The balances change too wildly to model.", "Los saldos varían demasiado.")
         return np.maximum(outflows, 0)
+
+
+def _upper_outflows(
+    scores: Floats, weights: Floats, deviations: Floats, shape: Law, levels: Floats
+) -> Floats:
+    """Return each scenario's outflow, or a floor for those that lie far below every level's quantile."""
+
+    def changes_at(scores: Floats) -> Floats:
+        return np.minimum(deviations[:, None] * shape.from_normal(scores), 50)
+
+    def outflows_at(scores: Floats) -> Floats:
+        return np.asarray(-np.log1p(weights @ np.expm1(changes_at(scores))))
+
+    floor = floor_of(outflows_at(scores[:, :_PILOT]), 1 - levels.min())
+    # The sources that do not vary are left whatever happens, so the others must leave that much less.
+    left = np.exp(-floor) - (1 - weights.sum())
+    kept = Screen.of(changes_at, weights, -math.log(max(left, 0) + ROUNDING)).of_scores(scores)
+    outflows = np.full(len(kept), floor)
+    outflows[kept] = np.maximum(outflows_at(scores[:, kept]), floor)
+    return outflows
 
 
 _NORMAL_REACH = float(ndtri((1 + RANGE_LEVEL) / 2))

@@ -1,15 +1,19 @@
 """Simulated outflows, `-ln(total after / total now)`, on independently scrambled Sobol points."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
+from scipy.special import ndtri
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 from engine.liquidity.model import FundingModel
+from engine.liquidity.screen import Screen, floor_of
+from engine.stats.copulas import GaussianCopula
 from engine.stats.laws import Law
 from engine.stats.montecarlo import DEFAULT_SEED, generator, run_chunks
 from engine.stats.tally import Tally
@@ -22,6 +26,7 @@ _LONGEST_SCRAMBLE = 2**16
 _BLOCK_CELLS = 2**16  # small enough to stay in the processor's cache
 _HALF_STEP = 2.0**-31  # Sobol points are multiples of 2^-30, and 0 has no normal score
 _LEAST_BEYOND = 5
+_PILOT = 2**14  # scenarios that place the floor of a screen
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,8 @@ def simulate(
             f"Una confianza de {max(levels):g} necesita al menos {needed:.0f} escenarios, no {scenarios}.",
         )
     share = min(1.2 * (1 - min(levels)), 1.0)
-    scrambles = run_chunks(partial(_tally, model, share), scenarios, seed, _scramble_size(scenarios))
+    screen = _screen(model, scenarios, lambda: floor_of(draw_outflows(model, _PILOT, seed), share))
+    scrambles = run_chunks(partial(_tally, model, share, screen), scenarios, seed, _scramble_size(scenarios))
     pooled = Tally.merge(scrambles)
     counts = np.array([scramble.count for scramble in scrambles])
     quantiles, errors, neighbourhoods = [], [], []
@@ -103,7 +109,8 @@ def simulate(
 
 def contributions(model: FundingModel, outflows: Outflows) -> Contributions:
     """Each source's mean loss in the same scenarios, among those whose outflow is near the quantile."""
-    task = partial(_losses_near, model, outflows.neighbourhoods)
+    screen = _screen(model, outflows.scenarios, lambda: min(outflows.neighbourhoods)[0])
+    task = partial(_losses_near, model, outflows.neighbourhoods, screen)
     size = _scramble_size(outflows.scenarios)
     sums = np.array(run_chunks(task, outflows.scenarios, outflows.seed, size))  # (scrambles, levels, d + 1)
     losses, counts = sums[..., :-1], sums[..., -1:]
@@ -115,27 +122,60 @@ def contributions(model: FundingModel, outflows: Outflows) -> Contributions:
 
 
 def draw_outflows(model: FundingModel, size: int, seed: int = DEFAULT_SEED) -> Floats:
-    """Every outflow of one scramble, for a histogram."""
-    return np.concatenate([_outflows(model, block) for block in _changes(model, generator(seed, 0), size)])
+    """Return every outflow of one scramble."""
+    blocks = _changes(model, generator(seed, 0), checks.whole("size", size))
+    return np.concatenate([_outflows(model, block) for block in blocks])
 
 
 def _scramble_size(scenarios: int) -> int:
     return min(math.ceil(scenarios / _SCRAMBLES), _LONGEST_SCRAMBLE)
 
 
-def _changes(model: FundingModel, source: np.random.Generator, size: int) -> Iterator[Floats]:
-    """Blocks (d, n) of log changes from one scrambled sequence."""
+def _screen(model: FundingModel, scenarios: int, floor: Callable[[], float]) -> Screen | None:
+    """Return a screen for the outflows from `floor()` up, if there are enough scenarios to repay it."""
+    if scenarios < 4 * _PILOT or not isinstance(model.copula, GaussianCopula):
+        return None
+    return Screen.of(partial(_changes_at, model), model.weights, floor())
+
+
+def _changes(
+    model: FundingModel, source: np.random.Generator, size: int, screen: Screen | None = None
+) -> Iterator[Floats]:
+    """Yield blocks (d, n) of log changes from one scrambled sequence, less those that a screen clears."""
+    dimension, seed = model.copula.uniforms_needed, int(source.integers(2**63))
+    factor = model.copula.correlation.factor
+    if isinstance(model.copula, GaussianCopula) and not screen and size * dimension <= _BLOCK_CELLS:
+        yield _changes_at(model, factor @ _short_scramble(dimension, seed, size))
+        return
+    blocks = _sobol(dimension, seed, size)
+    if screen:
+        kept = np.concatenate([block[screen.of_uniforms(block, factor)] for block in blocks])
+        blocks = iter(np.array_split(kept, kept.size // _BLOCK_CELLS + 1))
+    for block in blocks:
+        yield _changes_at(model, model.copula.normal_scores(np.add(block.T, _HALF_STEP, order="C")))
+
+
+def _sobol(dimension: int, seed: int, size: int) -> Iterator[Floats]:
+    """Yield blocks (n, dimension) of the points of one scramble."""
     from scipy.stats import qmc
 
-    dimension = model.copula.uniforms_needed
-    sequence = qmc.Sobol(dimension, rng=int(source.integers(2**63)))
+    sequence = qmc.Sobol(dimension, rng=seed)
     block = 2 ** min(max(int(math.log2(_BLOCK_CELLS / dimension)), 6), math.ceil(math.log2(size)))
-    for start in range(0, size, block):
-        uniforms = np.add(sequence.random(block)[: size - start].T, _HALF_STEP, order="C")
-        scores = model.copula.normal_scores(uniforms)
-        for row, law in zip(scores, model.laws, strict=True):
-            row[:] = law.from_normal(row) if isinstance(law, Law) else law
-        yield scores
+    return (sequence.random(block)[: size - start] for start in range(0, size, block))
+
+
+@lru_cache(maxsize=_SCRAMBLES)
+def _short_scramble(dimension: int, seed: int, size: int) -> Floats:
+    """Return independent normal scores (dimension, size). Each forecast of a backtest uses the same ones."""
+    points = np.concatenate(list(_sobol(dimension, seed, size)))
+    return np.asarray(ndtri(np.add(points.T, _HALF_STEP, order="C")))
+
+
+def _changes_at(model: FundingModel, scores: Floats) -> Floats:
+    """Turn each source's normal scores into its log changes, in place."""
+    for row, law in zip(scores, model.laws, strict=True):
+        row[:] = law.from_normal(row) if isinstance(law, Law) else law
+    return scores
 
 
 def _outflows(model: FundingModel, changes: Floats) -> Floats:
@@ -145,16 +185,26 @@ def _outflows(model: FundingModel, changes: Floats) -> Floats:
     return np.asarray(-largest - np.log(model.weights @ relative / model.weights.sum()))
 
 
-def _tally(model: FundingModel, share: float, source: np.random.Generator, size: int) -> Tally:
-    return Tally.of(np.concatenate([_outflows(model, each) for each in _changes(model, source, size)]), share)
+def _tally(
+    model: FundingModel, share: float, screen: Screen | None, source: np.random.Generator, size: int
+) -> Tally:
+    """Tally one scramble. Only its tail is used, so an outflow below a screen's floor counts as the floor."""
+    outflows = np.concatenate([_outflows(model, each) for each in _changes(model, source, size, screen)])
+    if screen:
+        outflows = np.append(np.maximum(outflows, screen.floor), np.full(size - len(outflows), screen.floor))
+    return Tally.of(outflows, share)
 
 
 def _losses_near(
-    model: FundingModel, neighbourhoods: Sequence[tuple[float, float]], source: np.random.Generator, size: int
+    model: FundingModel,
+    neighbourhoods: Sequence[tuple[float, float]],
+    screen: Screen | None,
+    source: np.random.Generator,
+    size: int,
 ) -> Floats:
     """For each neighbourhood, the sum of each source's losses in it, then the count of its scenarios."""
     sums = np.zeros((len(neighbourhoods), len(model.laws) + 1))
-    for changes in _changes(model, source, size):
+    for changes in _changes(model, source, size, screen):
         outflows = _outflows(model, changes)
         for row, (low, high) in zip(sums, neighbourhoods, strict=True):
             near = (low <= outflows) & (outflows <= high)

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from engine.errors import InputError
+from engine.liquidity import simulation
 from engine.liquidity.model import FundingModel
+from engine.liquidity.screen import Screen
 from engine.liquidity.simulation import contributions, simulate
 from engine.stats.copulas import GaussianCopula, StudentCopula
 from engine.stats.correlation import Correlation
@@ -77,3 +81,30 @@ def test_the_number_of_workers_changes_nothing():
 def test_too_few_scenarios_for_the_confidence_are_refused():
     with pytest.raises(InputError, match="at least 50,000 scenarios"):
         simulate(model(), (0.9999,), 1000)
+
+
+@pytest.mark.parametrize(
+    "funding",
+    [model(), model([("cauchy", 0.0, 30.0)], [[1]], [1]), replace(model(), laws=(0.01, -0.02, 0.0))],
+    ids=["mixed", "overflowing", "constant"],
+)
+def test_screening_the_scenarios_changes_no_figure(funding, monkeypatch):
+    def figures():
+        with np.errstate(all="ignore"):
+            outflows = simulate(funding, (0.977, 0.994, 0.95), 2**16 + 1)
+            shares = contributions(funding, outflows)
+        return np.hstack([outflows.quantiles, outflows.errors, shares.parts.ravel(), shares.errors.ravel()])
+
+    screened = figures()
+    monkeypatch.setattr(simulation, "_screen", lambda *_: None)
+    assert screened == pytest.approx(figures(), rel=1e-9, abs=1e-15)
+
+
+def test_a_screen_keeps_every_large_outflow_and_few_others():
+    deviations, weights = np.array([[0.06], [0.03], [0.1]]), BALANCES / 100
+    uniforms, factor = np.random.default_rng(0).random((200_000, 3)), np.linalg.cholesky(MATRIX)
+    outflows = -np.log(weights @ np.exp(deviations * (factor @ stats.norm.ppf(uniforms).T)))
+    floor = np.quantile(outflows, 0.95)
+    kept = Screen.of(lambda scores: deviations * scores, weights, floor).of_uniforms(uniforms, factor)
+    assert kept[outflows >= floor].all()
+    assert kept.mean() < 0.07
