@@ -29,7 +29,7 @@ def _call(name: str, *arguments: object) -> Any:
 
 
 def _heights(density: KernelDensity) -> Callable[[Floats], Floats]:
-    """The density up to a constant, as one matrix product and one exponential."""
+    """Return a function that gives the density up to a constant, by one matrix product and exponential."""
     centres = density.points / density.bandwidths
     right = np.vstack([centres.T, -0.5 * (centres**2).sum(axis=1), np.ones(len(centres))])
 
@@ -43,8 +43,11 @@ def _heights(density: KernelDensity) -> Callable[[Floats], Floats]:
 
 
 def _acceptance_rejection(density: KernelDensity) -> tuple[Floats, float, int]:
-    """Chart 3.2, under the lowest ceiling that is valid, until it has the paper's number of draws and
-    enough stresses. Gives the draws, the seconds that the first `PAPER_DRAWS` took, and the proposals."""
+    """Run the paper's chart 3.2 until it has the paper's number of draws and enough stresses.
+
+    It uses the lowest valid ceiling. It returns the draws, the seconds that the first `PAPER_DRAWS` took, and
+    the number of proposals.
+    """
     heights, widths = _heights(density), density.bandwidths
     highest = density.points[heights(density.points).argmax()]
     peak = -minimize(lambda x: -heights(x[None] * widths)[0], highest / widths).fun

@@ -83,7 +83,7 @@ def _growth(banks: int) -> Iterator[Result]:
         changes = 0.04 + noise * generator(_SEED, 2).standard_normal((60, banks))
         growing, falling = (_indices(panel_of(each, 0.08), paper=True) for each in (changes, -changes[::-1]))
         yield Result(
-            f"Growth of 4% a month, deviation {noise:.0%}: median index over that of the series reversed",
+            f"Growth of 4% a month, standard deviation {noise:.0%}: median index over that of the reverse",
             (growing["value"] / falling["value"]).median(),
             high=1 / 3,
             paper=(growing["paper"] / falling["paper"]).median(),
@@ -92,7 +92,7 @@ def _growth(banks: int) -> Iterator[Result]:
 
 
 def _jump(banks: int) -> Result:
-    """A switch of model would show as a move many times that of an ordinary month, which is under 1%."""
+    """Measure the move at the 100th return. A switch of model would far exceed an ordinary month's 1%."""
     panel = panel_of(0.01 + 0.014 * generator(_SEED, 3).standard_t(4, (101, banks)), 0.04)
     before, after = (_indices(each, paper=True) for each in (panel.iloc[:-banks], panel))
     moves = (after[["value", "paper"]] / before[["value", "paper"]] - 1).abs().median()
@@ -176,7 +176,7 @@ def _december(banks: tuple[Bank, ...], year: int, quick: bool) -> pd.DataFrame:
 
 
 def _argentina(folder: Path, quick: bool) -> Iterator[Result]:
-    """The recipe was chosen without this series."""
+    """Test on Argentina's deposits, which played no part in choosing the model."""
     rows = pd.read_csv(
         folder / "liquidity" / "argentina_deposits_daily.csv", index_col="date", parse_dates=True
     )

@@ -1,4 +1,4 @@
-"""A bank's variables from its account balances, by annex A1's formulas for each chart of accounts."""
+"""Derives a bank's variables from its account balances, by annex A1's formulas or the user's own."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,11 @@ from engine.text import CAUTION, Text
 
 REQUIRED_ITEMS = ("liquid_assets", "liabilities")
 
-_MATERIAL = 0.1  # of the figure that an account is part of
+_MATERIAL = 0.1  # an account's share of the figure that it is part of
 _OLD_LIABILITIES = "21 + 22 + 23 - 2350 + 24 + 25 + 27 + 2801"
 _NEW_LIABILITIES = "2101 + 2102 + 2103 + 22 + 23 + 24 + 26 + 27"
 _SHORT_INVESTMENTS = " + ".join(f"130{kind}{term}" for kind in range(1, 7) for term in ("05", "10"))
-# When each chart starts; then liabilities, demand deposits and time deposits.
+# The first date of each chart of accounts, and its liabilities, demand deposits and time deposits.
 _PERIODS = (
     (date(1996, 1, 1), _OLD_LIABILITIES, "21", "24"),
     (date(2001, 1, 1), _OLD_LIABILITIES, "21", "24"),
@@ -41,20 +41,23 @@ _LIQUID_ASSETS = {
 }
 VERSIONS = tuple(_LIQUID_ASSETS)
 
-# By the date from which they apply, the formula of each item. Items not required are kinds of deposit.
+# Each item's formula, by the date from which it applies. Any item that is not required is a kind of deposit.
 Formulas = Mapping[date, Mapping[str, AccountFormula]]
 
 
 @dataclass(frozen=True)
 class Derived:
-    """`frame` has a row for each bank and date, with those two columns and then the items."""
+    """A panel derived from account balances.
+
+    `frame` has a row for each bank and date, with the columns `bank` and `date` and then one for each item.
+    """
 
     frame: pd.DataFrame
     notes: tuple[Text, ...]
 
 
 def annex_a1(version: str = "corrected") -> list[tuple[date, str, str]]:
-    """Rows of starting date, item and formula."""
+    """Return the formulas of annex A1 as rows of starting date, item and formula."""
     checks.one_of("version", version, VERSIONS)
     items = (*REQUIRED_ITEMS, "demand_deposits", "time_deposits")
     return [
@@ -65,7 +68,7 @@ def annex_a1(version: str = "corrected") -> list[tuple[date, str, str]]:
 
 
 def gather(rows: Sequence[tuple[date, str, AccountFormula]]) -> Formulas:
-    """Every period must define the same items, once each."""
+    """Group formulas by their starting date. Every period must define the same items, once each."""
     formulas: dict[date, dict[str, AccountFormula]] = {}
     for since, item, formula in sorted(rows, key=lambda row: row[0]):
         if item in formulas.setdefault(since, {}) or item in ("date", "bank"):
@@ -81,18 +84,24 @@ def gather(rows: Sequence[tuple[date, str, AccountFormula]]) -> Formulas:
 
 
 def annex_formulas() -> Formulas:
+    """Return the corrected formulas of annex A1, which are the default."""
     return gather([(since, item, AccountFormula.parse(text)) for since, item, text in annex_a1()])
 
 
 def derive(balances: pd.DataFrame, formulas: Formulas) -> Derived:
-    """From columns date, bank, code and balance, with each code once for a bank and date."""
+    """Apply the formulas to a table with the columns date, bank, code and balance.
+
+    Each code must appear only once for a bank and date.
+    """
     starts = np.array(list(formulas), dtype="datetime64[D]")
     periods = np.searchsorted(starts, balances["date"].to_numpy("datetime64[D]"), "right") - 1
     if (periods < 0).any():
         first = f"{balances['date'].min():%Y-%m-%d}"
         raise InputError(
-            f"The balances start on {first}, and the account formulas on {starts[0]}; start them earlier.",
-            f"Los saldos empiezan el {first}, y las fórmulas de cuentas el {starts[0]}; adelántelas.",
+            f"The balances start on {first}, but the account formulas only on {starts[0]}; give the "
+            "formulas an earlier date.",
+            f"Los saldos empiezan el {first}, pero las fórmulas de cuentas solo el {starts[0]}; ponga a las "
+            "fórmulas una fecha anterior.",
         )
     frames, notes = [], []
     for period, (since, items) in enumerate(formulas.items()):
@@ -113,16 +122,17 @@ def _evaluate(rows: pd.DataFrame, items: Mapping[str, AccountFormula]) -> tuple[
     ]
     if not any(code.startswith(named) for code in related):
         raise InputError(
-            "The balances hold none of the accounts in the formulas; edit them to fit this chart "
-            "of accounts.",
-            "Los saldos no tienen ninguna cuenta de las fórmulas; edítelas según este plan de cuentas.",
+            "The balances hold none of the accounts in the formulas; edit the formulas to fit this chart of "
+            "accounts.",
+            "Los saldos no tienen ninguna cuenta de las fórmulas; edite las fórmulas según este plan de "
+            "cuentas.",
         )
     wide = rows[rows["code"].isin(related)].pivot(index=["bank", "date"], columns="code", values="balance")
     codes, values = wide.columns.to_numpy(), wide.to_numpy(float)
     figures = np.zeros((len(wide), len(items)))
     shares = np.zeros_like(values)
     notes: list[Text] = []
-    # A parent may be given on one date and only its children on another, so each pattern is read apart.
+    # A parent may be given on one date and only its children on another, so each set is read separately.
     patterns, which = np.unique(~np.isnan(values), axis=0, return_inverse=True)
     usual = np.bincount(which.ravel()).argmax()
     for number, present in enumerate(patterns):
@@ -139,22 +149,22 @@ def _evaluate(rows: pd.DataFrame, items: Mapping[str, AccountFormula]) -> tuple[
         bank, day = wide.index[int(np.argmax(which.ravel() != usual))]
         notes.append(
             Text(
-                f"Not every balance sheet lists the same accounts ({bank}, {day:%Y-%m-%d}); an "
-                "absent one is 0.",
-                f"No todos los balances traen las mismas cuentas ({bank}, {day:%Y-%m-%d}); la "
-                "ausente vale 0.",
+                f"Not every balance sheet lists the same accounts ({bank}, {day:%Y-%m-%d}); a missing "
+                "account counts as 0.",
+                f"No todos los balances traen las mismas cuentas ({bank}, {day:%Y-%m-%d}); la cuenta que "
+                "falta vale 0.",
             )
         )
     return pd.DataFrame(figures, wide.index, list(items)), [*_hole_notes(wide, shares), *notes]
 
 
 def _hole_notes(wide: pd.DataFrame, shares: Floats) -> list[Text]:
-    """A large account that was left blank or out on one date would pass for a run.
+    """Return a caution if a large account is missing on one date, since that would look like a run.
 
-    `shares` are each account's of the figure that uses it, and 0 where none does.
+    `shares` holds each account's share of the figure that uses it, or 0 if no figure does.
     """
     banks, codes, rows = wide.index.get_level_values("bank"), wide.columns.to_numpy(), np.arange(len(wide))
-    # The bank's previous date or, on its first, its next.
+    # Each row is compared with the bank's previous date, and its first row with the next date.
     beside = np.where(banks.duplicated(), rows - 1, rows + banks.duplicated(keep="last"))
     holes = [
         (row, codes[column])
@@ -169,9 +179,9 @@ def _hole_notes(wide: pd.DataFrame, shares: Floats) -> list[Text]:
     row, code = holes[0]
     bank, day = wide.index[row]
     note = Text(
-        f"account {code} has no balance and counts as 0, though it is large on the date beside; "
-        f"give its balance, or 0. Such cases: {len(holes)}.",
-        f"la cuenta {code} no tiene saldo y vale 0, aunque es grande en la fecha contigua; "
-        f"indique su saldo, o 0. Casos así: {len(holes)}.",
+        f"account {code} has no balance and counts as 0, though it is large on the neighbouring date; give "
+        f"its balance, or enter 0. Cases like this: {len(holes)}.",
+        f"la cuenta {code} no tiene saldo y vale 0, aunque es grande en la fecha contigua; indique su "
+        f"saldo, o escriba 0. Casos como este: {len(holes)}.",
     )
     return [CAUTION + note.prefixed(f"{bank}, {day:%Y-%m-%d}")]

@@ -22,10 +22,10 @@ _SCORES = np.linspace(-8, 8, 4001)
 
 @dataclass(frozen=True)
 class ParametricDensity:
-    """Margins joined by the correlation `root @ root.T` of their normal scores.
+    """A density whose margins are joined by the correlation `root @ root.T` of their normal scores.
 
-    With normal margins this is the multivariate normal. The paper does not say which multivariate gamma
-    it used; this one differs from the normal only in its margins.
+    With normal margins this is the multivariate normal. The paper does not say which multivariate gamma it
+    used, and this one differs from the normal only in its margins.
     """
 
     margins: tuple[Law, ...]
@@ -34,7 +34,7 @@ class ParametricDensity:
     notes: tuple[Text, ...] = ()
 
     def draw(self, generator: np.random.Generator, size: int) -> Floats:
-        """Those of `size` draws that stay in the paper's box."""
+        """Make `size` draws, and return those that lie between 0 and twice each variable's maximum."""
         scores = self.root @ generator.standard_normal((len(self.margins), size))
         places = np.clip((scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0]), 0, len(_SCORES) - 1.000001)
         below, rows = places.astype(int), np.arange(len(self.margins))[:, None]
@@ -43,7 +43,10 @@ class ParametricDensity:
         return draws[in_box(draws, self.corner)]
 
     def chi_square(self, points: Floats) -> ChiSquare:
-        """Pearson's test on cells that are equally likely under the law, less a degree for each parameter."""
+        """Return Pearson's test on cells that are equally likely under this distribution.
+
+        Each fitted parameter takes one degree of freedom.
+        """
         count, variables = points.shape
         least = _LEAST_PER_CELL * LEAST_CLASSES**variables
         if count < least:
@@ -62,11 +65,12 @@ class ParametricDensity:
 
     @cached_property
     def _quantiles(self) -> Floats:
-        """Tabulated, as inverting the gamma law for every draw would take most of the time."""
+        """A table of each margin's quantiles. Inverting the gamma distribution for every draw is slow."""
         return np.array([margin.from_normal(_SCORES) for margin in self.margins])
 
 
 def fit_alternative(points: Floats, family: str) -> ParametricDensity:
+    """Fit each column of `points` by maximum likelihood, and join them by their normal scores."""
     margins = tuple(fit_law(family, column).law for column in points.T)
     correlation = np.asarray(np.corrcoef(_normal_scores(margins, points)), dtype=float)
     if not np.isfinite(correlation).all() or np.linalg.eigvalsh(correlation)[0] < 1e-9:
@@ -80,7 +84,7 @@ def fit_alternative(points: Floats, family: str) -> ParametricDensity:
 
 
 def check_alternatives(history: History) -> dict[str, ChiSquare | Text]:
-    """Table A4 for one bank: each family's test, or the reason that there is none."""
+    """Return one bank's row of table A4: each family's test, or the reason that there is none."""
     points = history.points("levels")
     outcomes: dict[str, ChiSquare | Text] = {}
     for family in ALTERNATIVES:
@@ -92,7 +96,7 @@ def check_alternatives(history: History) -> dict[str, ChiSquare | Text]:
 
 
 def _normal_scores(margins: tuple[Law, ...], points: Floats) -> Floats:
-    """(variables, n)"""
+    """Return the standard normal quantile of each point's probability, with shape (variables, n)."""
     pairs = list(zip(margins, points.T, strict=True))
     below, above = np.array([law.cdf(x) for law, x in pairs]), np.array([law.sf(x) for law, x in pairs])
     return np.asarray(np.copysign(ndtri(np.maximum(np.minimum(below, above), 1e-300)), below - above))

@@ -1,4 +1,7 @@
-"""Bandwidths that maximise the leave-one-out likelihood. The plain one is greatest at zero (annex A7)."""
+"""Chooses the bandwidths that maximise the leave-one-out likelihood.
+
+The ordinary likelihood cannot be used, because it is highest at a bandwidth of zero (annex A7).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +12,8 @@ from engine.arrays import Floats, Integers
 from engine.stats.kernels import GAUSSIAN, Kernel
 from engine.text import Text
 
-# The kernel's standard deviation over the variable's. With repeated values the likelihood has no maximum.
+# The lower bound of the kernel's standard deviation over the variable's. A bound is needed because the
+# likelihood has no maximum when values repeat.
 NARROWEST = 0.002
 MOST_PAIRS = 4_000_000
 _GRID_POINTS, _ZOOMS = 9, 7
@@ -19,14 +23,14 @@ _KEPT_PAIRS = 500_000  # their squared distances take 12 MB, and are then comput
 
 @dataclass(frozen=True)
 class Bandwidths:
-    """One for each variable; 0 for a variable that never moves."""
+    """The bandwidth of each variable. It is 0 for a variable that never moves."""
 
     values: Floats
     notes: tuple[Text, ...] = ()
 
 
 def choose_bandwidths(points: Floats, kernel: Kernel) -> Bandwidths:
-    """For the product kernel on `points` (n, variables)."""
+    """Choose the bandwidths of a product kernel on `points`, which has shape (n, variables)."""
     values, notes = np.zeros(points.shape[1]), []
     size = np.abs(points).max(axis=0)
     moving = np.ptp(points, axis=0) > 1e-9 * size
@@ -39,11 +43,13 @@ def choose_bandwidths(points: Floats, kernel: Kernel) -> Bandwidths:
     if len(left_out) < count:
         notes.append(
             Text(
-                f"Bandwidths are chosen by leaving out {len(left_out)} evenly spaced dates, not all.",
-                f"Los anchos se eligen omitiendo {len(left_out)} fechas equiespaciadas, no todas.",
+                f"To save time, the bandwidths are cross-validated on {len(left_out)} evenly spaced dates, "
+                "not on all of them.",
+                f"Para ahorrar tiempo, los anchos de banda se validan con {len(left_out)} fechas "
+                "equiespaciadas, no con todas.",
             )
         )
-    # At the upper end every point reaches every other.
+    # At the upper bound, every point's kernel reaches all the other points.
     low = np.full(len(spread), np.log(NARROWEST / kernel.deviation))
     high = np.log(1.01 * np.ptp(standard, axis=0) / min(kernel.support, 1))
     if kernel == GAUSSIAN:
@@ -62,7 +68,10 @@ def choose_bandwidths(points: Floats, kernel: Kernel) -> Bandwidths:
 
 
 def _distances(standard: Floats, left_out: Integers, cells: int) -> Iterator[Floats]:
-    """Blocks (variables, some left out, n). A point is so far from itself that it carries no weight."""
+    """Yield the distances from the points left out to all points, in blocks of shape (variables, rows, n).
+
+    A point's distance to itself is made so large that it carries no weight.
+    """
     columns, block = np.ascontiguousarray(standard.T), max(1, cells // len(standard))
     for first in range(0, len(left_out), block):
         rows = left_out[first : first + block]
@@ -72,7 +81,7 @@ def _distances(standard: Floats, left_out: Integers, cells: int) -> Iterator[Flo
 
 
 def _climb(standard: Floats, left_out: Integers, low: Floats, high: Floats) -> Floats:
-    """The Gaussian kernel's likelihood is smooth, and has a cheap gradient."""
+    """Return the log bandwidths of the Gaussian kernel, by a gradient search on its smooth likelihood."""
     from scipy.optimize import minimize
 
     count, variables = standard.shape
@@ -104,7 +113,10 @@ def _climb(standard: Floats, left_out: Integers, low: Floats, high: Floats) -> F
 
 
 def _zoom(standard: Floats, left_out: Integers, kernel: Kernel, low: Floats, high: Floats) -> Floats:
-    """A compact kernel's likelihood jumps, and is 0 while any point stands alone: search finer grids."""
+    """Return the log bandwidths of a kernel with bounded support, by searching ever finer grids.
+
+    A gradient search would fail, because this likelihood jumps, and is 0 while any point has no neighbour.
+    """
     points = _GRID_POINTS if len(low) > 1 else 4 * _GRID_POINTS + 1
     steps = np.linspace(-1, 1, points)
     best, reach = (low + high) / 2, (high - low) / 2
@@ -117,7 +129,7 @@ def _zoom(standard: Floats, left_out: Integers, kernel: Kernel, low: Floats, hig
 
 
 def _grid_likelihoods(standard: Floats, left_out: Integers, kernel: Kernel, widths: Floats) -> Floats:
-    """The log-likelihood at every combination of `widths` (variables, choices), flattened."""
+    """Return the log-likelihood at every combination of `widths` (variables, choices), as a flat array."""
     count, variables = standard.shape
     total = np.zeros(widths.shape[1] ** variables)
     scale = widths[:, None, :, None]

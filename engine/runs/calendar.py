@@ -1,4 +1,4 @@
-"""What a series' dates say about its period, its season and its gaps."""
+"""Finds the frequency, the seasonal cycle and the gaps of a series from its dates."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _SEASON_BY_DAYS = {(6, 8): 52, (13, 14): 26, (15, 16): 24, (28, 31): 12, (89, 92
 
 
 def spacing(dates: Dates) -> float:
-    """The usual number of days between dates."""
+    """Return the median number of days between dates."""
     if len(dates) < 2:
         return 1.0
     steps = np.sort(_steps(dates))  # np.median costs several times as much on a short array
@@ -25,7 +25,7 @@ def spacing(dates: Dates) -> float:
 
 
 def season(dates: Dates) -> int:
-    """Periods in a year, or in a week for daily data; 0 if the dates fit no such pattern."""
+    """Return the periods in a year, or in a week for daily data, or 0 if the dates fit no such pattern."""
     usual = spacing(dates)
     if usual < _DAILY_BELOW:
         return 5 if np.is_busday(dates).mean() > 0.9 else 7
@@ -33,7 +33,7 @@ def season(dates: Dates) -> int:
 
 
 def periods_between(dates: Dates) -> Floats:
-    """(n - 1,): how many periods each step spans. In daily data, weekends and holidays are not gaps."""
+    """Return how many periods each step spans. In daily data, weekends and holidays are not gaps."""
     steps, usual = _steps(dates), spacing(dates)
     if usual < _DAILY_BELOW:
         return np.where(steps > _LONGEST_HOLIDAY, np.round(steps * season(dates) / 7 / usual), 1.0)
@@ -41,14 +41,14 @@ def periods_between(dates: Dates) -> Floats:
 
 
 def period_numbers(dates: Dates, frequency: str) -> Integers:
-    """The number of each date's week (Monday to Sunday) or month."""
+    """Return the number of each date's week (Monday to Sunday) or month."""
     if checks.one_of("frequency", frequency, ("weekly", "monthly")) == "weekly":
         return (dates.astype(np.int64) + 3) // 7  # day 0 was a Thursday
     return dates.astype("datetime64[M]").astype(np.int64)
 
 
 def common_dates(histories: Sequence[Dates], grace: int) -> Dates:
-    """Return one calendar for all: a date within `grace` days of a later one is the same date."""
+    """Return one calendar for all banks. A date within `grace` days of a later one counts as that one."""
     ends: list[np.datetime64] = []
     for day in np.unique(np.concatenate(histories))[::-1]:
         if not ends or ends[-1] - day > np.timedelta64(grace, "D"):
@@ -63,7 +63,7 @@ def rows_at(dates: Dates, days: Dates, grace: int) -> Integers:
 
 
 def place(dates: Dates | None, index: int) -> Text | str:
-    """How to name one observation to the user."""
+    """Name one observation for the user, by its date or else by its number."""
     if dates is None:
         return Text(f"observation {index + 1}", f"observación {index + 1}")
     return str(dates[index])

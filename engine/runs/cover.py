@@ -1,8 +1,8 @@
-"""Draws stress directly, however rare, from boxes that cover the stress region closely.
+"""Draws stress scenarios directly, however rare they are, from boxes that cover the stress region.
 
-Each kernel starts as one box. A box with no stress in it is dropped, and one that straddles the
-threshold is halved, until much of what is left is stress. Drawing from the density within the boxes,
-and discarding the draws that are not stress, gives exactly the law conditional on stress.
+Each kernel starts as one box. A box with no stress in it is dropped, and one that straddles the threshold is
+halved, until much of what is left is stress. Drawing from the density within the boxes, and discarding the
+draws that are not stress, gives exactly the distribution conditional on stress.
 """
 
 from dataclasses import dataclass
@@ -24,9 +24,10 @@ _MAX_ROUNDS = 200
 
 @dataclass(frozen=True)
 class Cover:
-    """Boxes from `low` to `high` (boxes, variables), in order of the date whose kernel each one cuts.
+    """The boxes that cover the stress region, in order of the date whose kernel each one is part of.
 
-    `masses` are shares of that kernel. An independent density is a single kernel, of date 0.
+    `low` and `high` are their corners, with shape (boxes, variables). `masses` holds each box's share of its
+    kernel. An independent density counts as a single kernel, whose date is 0.
     """
 
     density: KernelDensity
@@ -37,18 +38,20 @@ class Cover:
 
     @cached_property
     def probability(self) -> float:
-        """That a draw within the paper's box falls in the cover."""
+        """The probability that a draw within the paper's bounds falls in one of the boxes."""
         return float(self.masses.sum() / self.density.inside().sum())
 
     def probability_by_date(self) -> Floats:
+        """Return that probability for the kernel of each date."""
         inside = self.density.inside()
         return np.asarray(np.minimum(np.bincount(self.dates, self.masses, len(inside)) / inside, 1))
 
     def draw(self, generator: np.random.Generator, size: int) -> Floats:
+        """Return `size` draws from the density within the boxes."""
         return self._draw_in(_pick(self._running, 0, len(self.masses), generator.random(size)), generator)
 
     def draw_on(self, dates: Integers, generator: np.random.Generator) -> Floats:
-        """One draw from the boxes of each date, which must have some."""
+        """Return one draw from the boxes of each of these dates. Each date must have a box."""
         first, end = np.searchsorted(self.dates, dates), np.searchsorted(self.dates, dates, "right")
         return self._draw_in(_pick(self._running, first, end, generator.random(len(dates))), generator)
 
@@ -58,7 +61,7 @@ class Cover:
 
     @cached_property
     def _margins(self) -> list[tuple[Integers, Floats]]:
-        """By variable: each box's interval, and the running total of every kernel's mass in each interval."""
+        """For each variable, the interval of each box and the cumulative kernel masses in each interval."""
         tables = [_intervals(self.density, axis, self.low, self.high) for axis in range(self.low.shape[1])]
         return [(which, _running_total(table / table.sum(axis=1, keepdims=True))) for which, table in tables]
 
@@ -81,7 +84,7 @@ class Cover:
 
 
 def cover_stress(density: KernelDensity, factor: float) -> Cover:
-    """With no boxes if the probability of stress is below `NEGLIGIBLE`."""
+    """Cover the stress region with boxes. There are none if its probability is below `NEGLIGIBLE`."""
     checks.number("factor", factor, above=0)
     reach = density.bandwidths * min(density.kernel.support, _GAUSSIAN_REACH)
     low, high = np.maximum(density.points - reach, 0), np.minimum(density.points + reach, density.corner)
@@ -108,7 +111,7 @@ def cover_stress(density: KernelDensity, factor: float) -> Cover:
 
 
 def _worst(low: Floats, high: Floats) -> Floats:
-    """The corner with the least assets and the most of the rest."""
+    """Return the corner with the lowest liquid assets and the highest values of the other variables."""
     return np.column_stack([low[:, 0], high[:, 1:]])
 
 
@@ -120,7 +123,7 @@ def _halves(low: Floats, high: Floats, factor: float) -> tuple[Floats, Floats]:
         moved = middle.copy()
         moved[:, axis] = high[:, axis]
         effects.append(np.abs(missing_assets(moved, factor) - missing_assets(middle, factor)))
-    # Boxes that start at 0 tie exactly; rounding must not settle that, or the unit would change the draws.
+    # Boxes that start at 0 tie exactly. If rounding broke the tie, the unit of money would change the draws.
     preference = 1 + 1e-3 * np.arange(low.shape[1])[:, None]
     across = np.argmax(effects * preference, axis=0)[:, None] == np.arange(low.shape[1])
     return (
@@ -142,7 +145,10 @@ def _masses(density: KernelDensity, dates: Integers, low: Floats, high: Floats) 
 
 
 def _intervals(density: KernelDensity, axis: int, low: Floats, high: Floats) -> tuple[Integers, Floats]:
-    """Halving leaves few distinct intervals: which one each box has, and each kernel's mass in each."""
+    """Return the number of each box's interval on one axis, and each kernel's mass in each interval.
+
+    Halving leaves few distinct intervals, so this table is small.
+    """
     ends, which = np.unique(np.column_stack([low[:, axis], high[:, axis]]), axis=0, return_inverse=True)
     below, above = density.cumulative(axis, np.arange(len(density.points)), ends[:, :1], ends[:, 1:])
     return which.ravel(), np.maximum(above - below, 0)
@@ -153,6 +159,6 @@ def _running_total(weights: Floats) -> Floats:
 
 
 def _pick(running: Floats, first: Integers | int, end: Integers | int, uniforms: Floats) -> Integers:
-    """Indices from `first` up to `end`, each as likely as its weight."""
+    """Draw indices from `first` up to `end`, with probabilities in proportion to their weights."""
     targets = running[first] + uniforms * (running[end] - running[first])
     return np.asarray(np.clip(np.searchsorted(running, targets, "right") - 1, first, np.subtract(end, 1)))

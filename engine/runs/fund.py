@@ -1,4 +1,4 @@
-"""A common fund, sized by drawing the same date for every bank, against the sum of separate needs."""
+"""Sizes a common fund by drawing the same date for every bank, and compares it with separate needs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,17 +16,20 @@ from engine.runs.system import Assessed
 from engine.runs.table import Position, ReportDate, total
 from engine.text import Text
 
-# Today's balance sheets against a stress's threshold, as in table 4.1; and the amounts of eq. 3.3.
+# "current" sets the latest balance sheets against the threshold of a stress, as table 4.1 does.
+# "historical" uses the amounts of eq. 3.3, at the size that each bank had under stress.
 BASES = ("current", "historical")
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The common fund beside the sum of the banks' separate needs, on one basis and confidence level."""
+
     basis: str
     level: float
     fund: Estimate[float]
     separate: Estimate[float]
-    largest: float  # of the separate needs
+    largest: float  # the largest of the separate needs
 
     @property
     def saving(self) -> Estimate[float]:
@@ -35,7 +38,10 @@ class Comparison:
 
 @dataclass(frozen=True)
 class CommonFund:
-    """`probability` is that of some member being in stress, the event on which the fund is conditioned."""
+    """The fund on each basis and confidence level.
+
+    `probability` is the probability that some member is in stress. The fund is conditional on that event.
+    """
 
     comparisons: tuple[Comparison, ...]
     members: int
@@ -45,7 +51,7 @@ class CommonFund:
 
 @dataclass(frozen=True)
 class _Member:
-    """`rows` gives the bank's own row at each date of the calendar, or -1."""
+    """A bank in the fund. `rows` gives its own row at each date of the common calendar, or -1."""
 
     cover: Cover
     rows: Integers
@@ -55,9 +61,10 @@ class _Member:
 
 @dataclass(frozen=True)
 class _Scenarios:
-    """Draws only scenarios in which some bank falls in its cover, and only the banks that do.
+    """A source of the scenarios in which some bank falls in its `Cover`. Only those banks are drawn.
 
-    `chances` (dates, members) are of falling in the cover, and `firsts` of being the first to.
+    `chances` (dates, members) holds the probability that a bank falls in its cover, and `firsts` the
+    probability that it is the first member to do so.
     """
 
     members: tuple[_Member, ...]
@@ -91,7 +98,10 @@ def size_fund(
     scenarios: int,
     seed: int,
 ) -> CommonFund:
-    """`banks` were assessed on joint kernel densities. Members report at `when` and have a required index."""
+    """Size the fund of the banks that report at `when` and have a required index.
+
+    The banks must have been assessed with joint kernel densities.
+    """
     check_simulation(factor, levels, scenarios, seed)
     found = []
     for bank in sorted(banks, key=lambda each: each.fitted.bank.name):
@@ -117,7 +127,7 @@ def size_fund(
         _Member(cover_stress(density, factor), own, position, last)
         for (_, position, density, _, last), own in zip(found, rows, strict=True)
     )
-    # On a date that a bank lacks, it takes one of its own at random.
+    # A bank with no balance on a date takes one of its own dates at random.
     chances = np.column_stack(
         [
             np.append(each.cover.probability_by_date(), min(each.cover.probability, 1))[each.rows]
@@ -165,9 +175,9 @@ def _absence_notes(rows: Sequence[Integers]) -> tuple[Text, ...]:
     share = f"{max(absent, 0.01):.0%}"
     return (
         Text(
-            f"Members lack about {share} of the dates. There each takes one of its own dates at random, "
-            "so a shared run is understated.",
-            f"A los miembros les falta cerca del {share} de las fechas. Allí cada uno toma una suya al azar, "
-            "así que se subestima una corrida común.",
+            f"The members have no balance on about {share} of the dates. On those, each takes one of its "
+            "own dates at random, so a run on several banks at once is understated.",
+            f"Los miembros no tienen saldo en cerca del {share} de las fechas. En ellas, cada uno toma al "
+            "azar una fecha propia, así que se subestima una corrida simultánea.",
         ),
     )

@@ -1,4 +1,4 @@
-"""One bank's three variables over time, and the rule that calls a state a stress."""
+"""One bank's liquid assets, liabilities and volatility over time, and the definition of a stress."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError, LimitError
 from engine.runs import calendar
-from engine.text import CAUTION, Text
+from engine.text import CAUTION, Text, figure_text
 
 SPACES = ("levels", "ratio")
 LEAST_DATES = 8
@@ -25,7 +25,7 @@ SWAPPED = Text(
 
 @dataclass(frozen=True)
 class History:
-    """Arrays (n,), oldest first. Volatility is a fraction."""
+    """One bank's three variables, as arrays of shape (n,), oldest first. Volatility is a fraction."""
 
     liquid_assets: Floats
     liabilities: Floats
@@ -38,9 +38,10 @@ class History:
             self.liquid_assets, self.liabilities, self.volatility, partial(calendar.place, self.dates)
         )
         if (usual := float(np.median(self.volatility))) > MAX_VOLATILITY:
+            shown = figure_text(usual, "g")
             raise InputError(
-                f"Volatility is typically {usual:g}, over 100%; give it as a fraction, 0.05 for 5%.",
-                f"La volatilidad típica es {usual:g}, más del 100%; use fracciones, 0,05 para 5%.",
+                f"Volatility is typically {shown.en}, over 100%; give it as a fraction, 0.05 for 5%.",
+                f"La volatilidad típica es {shown.es}, más del 100%; use fracciones, 0,05 para 5%.",
             )
 
     @property
@@ -48,10 +49,14 @@ class History:
         return self.liquid_assets / self.liabilities
 
     def stressed(self, factor: float) -> Flags:
+        """Return whether the liquidity index is below `factor` volatilities at each date."""
         return self.index < checks.number("factor", factor, above=0) * self.volatility
 
     def cautions(self, factor: float) -> list[Text]:
-        """Swapped columns would pass for a sound bank, and mixed units for a failed one."""
+        """Return a caution if the columns seem swapped or in different units.
+
+        Swapped columns would look like a sound bank, and mixed units like a failed one.
+        """
         if np.median(self.index) > 1:
             doubt = SWAPPED
         elif self.stressed(factor).mean() >= _ALWAYS:
@@ -64,13 +69,16 @@ class History:
         return [CAUTION + doubt]
 
     def thinned(self, factor: float, most: int) -> Integers:
-        """Rows for a chart: of each stretch of dates the one deepest in stress, so that no run is lost."""
+        """Return at most `most` rows for a chart.
+
+        From each stretch of dates it keeps the one deepest in stress, so that the chart shows every run.
+        """
         margin = self.index - factor * self.volatility
         stretches = np.array_split(np.arange(len(margin)), min(checks.whole("most", most), len(margin)))
         return np.array([rows[margin[rows].argmin()] for rows in stretches])
 
     def points(self, space: str) -> Floats:
-        """(n, 3) on `levels`; (n, 2), index and volatility, on the `ratio`."""
+        """Return the three variables (n, 3) for `levels`, or the index and volatility (n, 2) for `ratio`."""
         if checks.one_of("space", space, SPACES) == "ratio":
             return np.column_stack([self.index, self.volatility])
         return np.column_stack([self.liquid_assets, self.liabilities, self.volatility])
@@ -99,19 +107,22 @@ def check_length(count: int) -> None:
         )
     if count > MAX_DATES:
         raise LimitError(
-            f"{count:,} dates of one bank are over the limit of {MAX_DATES:,}; take them weekly.",
-            f"{count} fechas de un banco superan el límite de {MAX_DATES}; tómelas por semana.",
+            f"{count:,} dates of one bank are over the limit of {MAX_DATES:,}; use weekly balances.",
+            f"{count} fechas de un banco superan el límite de {MAX_DATES}; use saldos semanales.",
         )
 
 
 def missing_assets(points: Floats, factor: float) -> Floats:
-    """Eq. 3.3 for rows of `History.points`; above 0 is a stress. On the ratio, per unit of liabilities."""
+    """Return the shortfall of eq. 3.3 for rows of `History.points`. A positive shortfall is a stress.
+
+    For points of the `ratio` space, it is a share of the liabilities.
+    """
     checks.number("factor", factor, above=0)
     return np.asarray(factor * points[:, 1:].prod(axis=1) - points[:, 0])
 
 
 def upper_corner(points: Floats) -> Floats:
-    """The paper draws each variable between 0 and twice its maximum."""
+    """Return the upper bounds of the draws. The paper draws between 0 and twice each variable's maximum."""
     return np.asarray(2 * points.max(axis=0))
 
 

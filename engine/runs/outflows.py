@@ -25,12 +25,13 @@ _DEGREES = 4
 _PAPER_LEVEL = 0.95
 _LONG_RUN, _HISTORIES, _LONGEST_HISTORY = 100_000, 500, 1_000
 _LEAST_BLOCKS = 3
-_STRETCH, _HOLIDAYS = 1.5, 4  # a period that lasts longer, in horizons plus days, crosses a gap
+# A period that lasts longer than 1.5 horizons plus 4 days of holidays crosses a gap in the data.
+_STRETCH, _HOLIDAYS = 1.5, 4
 
 
 @dataclass(frozen=True)
 class Rule:
-    """The required index is `multiple` times the p-quantile of the bank's downside volatility."""
+    """The rule that the required index is `multiple` times the p-quantile of the downside volatility."""
 
     p: float
     multiple: float
@@ -41,7 +42,7 @@ class Rule:
 
     @classmethod
     def of(cls, p: float, factor: float) -> "Rule":
-        """The paper's factor serves up to its own 95%, and then grows as the quantile of Student's t(4)."""
+        """Use the paper's factor up to 95%, and above that scale it as the quantile of Student's t(4)."""
         checks.probability("p", p)
         checks.number("factor", factor, above=0)
         return cls(
@@ -74,7 +75,11 @@ def downside_volatility(falls: Floats, clock: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Outflows:
-    """A bank's usable dates. `falls[i]` is the share of deposits lost in the horizon up to row `i + 1`."""
+    """The falls in one bank's deposits over the horizon, on its usable dates.
+
+    `falls[i]` is the share of deposits lost in the horizon that ends at row `i + 1`. `clock` gives the time
+    of each row, counted in horizons.
+    """
 
     bank: Bank
     deposits: Floats
@@ -84,7 +89,11 @@ class Outflows:
 
     @classmethod
     def of(cls, bank: Bank, deposits: Floats, span: Span) -> "Outflows":
-        """Where no row lies one horizon back, scale the change that there is by the square root of time."""
+        """Measure the fall over the horizon that ends at each date.
+
+        Where no row lies one horizon back, the change since an earlier row is scaled by the square root of
+        time.
+        """
         days, rows = (bank.dates - bank.dates[0]).astype(float), np.arange(len(deposits))
         starts = span.starts(pd.DatetimeIndex(bank.dates))
         whole = (starts >= 0) & _within(days - days[starts], span)
@@ -116,7 +125,7 @@ class Outflows:
         value = float(rule.stressed(downside_volatility(self.falls, self.clock)))
         replicates = rule.stressed(downside_volatility(self.falls[rows], self.clock))
         low, high = value, value * _unseen(rule.p, min(max(round(periods), 2), count, _LONGEST_HISTORY))
-        # A few resamples may hold no fall at all, and must not turn the range from logarithms to levels.
+        # Resamples with no fall at all are left out, so that the range can be built on logarithms.
         if len(replicates := replicates[replicates > 0]) > 1:
             ends = interval(value, replicates, student_reach(blocks, RANGE_LEVEL))
             low, high = max(ends.lower, 0), max(ends.upper, high)
@@ -167,10 +176,10 @@ def _long_run_volatility() -> Floats:
 
 @cache
 def _unseen(p: float, periods: int) -> float:
-    """Return the factor by which so many periods of t(4) changes fall short of the truth once in twenty.
+    """Return the factor by which a history this long understates the true figure one time in twenty.
 
-    A bootstrap cannot show this: a history that missed the large falls gives both a low figure and a
-    narrow range.
+    It is simulated with t(4) changes. A bootstrap cannot show this error, because a history that missed the
+    large falls gives both a low figure and a narrow range.
     """
     falls = generator(DEFAULT_SEED, 2).standard_t(_DEGREES, (_HISTORIES, periods))
     found = Rule(p, 1).stressed(downside_volatility(falls, np.arange(periods + 1.0)))

@@ -18,7 +18,11 @@ FREQUENCIES = ("as_given", "weekly", "monthly")
 
 @dataclass(frozen=True)
 class Bank:
-    """One row for each date, oldest first. `faults` say why the figures of a date cannot be used."""
+    """One bank's balances, with a row for each date, oldest first.
+
+    `balances` has a column for each of the `kinds` of deposit. `faults` lists the dates whose figures cannot
+    be used, each with the reason.
+    """
 
     name: str
     dates: calendar.Dates
@@ -30,7 +34,7 @@ class Bank:
 
     @property
     def fault(self) -> Text | None:
-        """The first on a date that is kept."""
+        """The first fault on a date that the bank still has, if there is one."""
         return next((why for day, why in self.faults if day in self.dates), None)
 
     @property
@@ -55,7 +59,10 @@ class Bank:
 
 
 def select(banks: tuple[Bank, ...], start: date | None, end: date | None, frequency: str) -> tuple[Bank, ...]:
-    """The dates from `start` to `end`; by week or month, each bank's last one. Emptied banks are left out."""
+    """Keep the dates from `start` to `end`, and leave out the banks that have none.
+
+    With a weekly or monthly frequency, only each bank's last date in each period is kept.
+    """
     checks.one_of("frequency", frequency, FREQUENCIES)
     first, last = np.datetime64(start or date.min), np.datetime64(end or date.max)
     cut = [bank.keep((bank.dates >= first) & (bank.dates <= last)) for bank in banks]
@@ -79,4 +86,5 @@ def all_dates(banks: tuple[Bank, ...]) -> calendar.Dates:
 
 
 def usual_spacing(banks: tuple[Bank, ...]) -> float:
+    """Return the median, across banks, of the usual number of days between dates."""
     return float(np.median([calendar.spacing(bank.dates) for bank in banks if len(bank.dates) > 1] or [1]))

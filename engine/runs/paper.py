@@ -13,13 +13,14 @@ from engine.runs.volatility import LEAST_FOR_CHOSEN_GARCH, MAX_HORIZON
 from engine.stats.headline import TOTAL, Headline
 from engine.text import Text
 
-# In units of one short history, whose density and draws take a few hundredths of a second.
+# The unit of work is one short history, whose density and draws take a few hundredths of a second.
 _QUICK_WORK, _GARCH_WORK, _DATES_PER_UNIT = 16, 5, 250
 _NO_FIGURE = Text("The paper gives no figure: ", "El artículo no da una cifra: ")
 _SKIPPED = Text(
-    "The paper's figures take longer, so they are left out with the check; set paper to yes for them.",
-    "Las cifras del artículo tardan más, así que se omiten con la comprobación; para verlas, ponga artículo "
-    "en sí.",
+    "The paper's figures are slow to compute, so they are left out when check is no; set paper to yes to "
+    "get them.",
+    "Las cifras del artículo tardan en calcularse, así que se omiten cuando comprobar es no; para verlas, "
+    "ponga artículo en sí.",
 )
 _TOO_LONG = Text(
     f"the horizon is over {MAX_HORIZON} periods.", f"el horizonte supera los {MAX_HORIZON} periodos."
@@ -33,7 +34,10 @@ def with_paper(
     assess: Callable[[], Sequence[Assessed]],
     wanted: bool | None,
 ) -> Headline:
-    """Fill the `paper` column from `assess`, which runs `model`. Unless `wanted`, only if that is quick."""
+    """Fill the `paper` column with the results of `assess`, which runs `model` on the banks.
+
+    If `wanted` is None, the column is filled only when that takes little time.
+    """
     if wanted is False:
         return result
     if wanted is None and _work(banks, model) > _QUICK_WORK:

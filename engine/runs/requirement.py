@@ -22,8 +22,8 @@ from engine.text import CAUTION, Text, as_caution, figure_text, is_caution
 FIGURES = ("required_index", "need")
 _MODEL = "Stressed downside EWMA"
 _OTHER_FREQUENCY = 1.5
-_MATERIAL = 0.05  # of the system's liabilities
-_BREAK = 0.5  # of the deposits, lost in one step
+_MATERIAL = 0.05  # a share of the system's liabilities
+_BREAK = 0.5  # a share of the deposits, lost from one date to the next
 _NEGLIGIBLE = 1e-6
 _NAMED = 3
 _SHORT = Text(
@@ -40,7 +40,10 @@ _STILL = CAUTION + Text(
 
 @dataclass(frozen=True)
 class _Member:
-    """A bank that can be measured. Its own backtest and the system's share its past `forecasts`, by row."""
+    """A bank that can be measured.
+
+    `forecasts` keeps its required index by row, because both its own backtest and the system's need them.
+    """
 
     outflows: Outflows
     rule: Rule
@@ -66,7 +69,7 @@ class _Holding:
 
 
 def row_name(bank: Bank) -> str:
-    """A bank must not pass for the system's row."""
+    """Return the name of a bank's rows. A bank named "total" is marked, to tell it from the system."""
     return f"{bank.name} (bank)" if bank.name == TOTAL else bank.name
 
 
@@ -79,6 +82,7 @@ def usual_dates(banks: tuple[Bank, ...]) -> pd.DatetimeIndex:
 
 
 def span_of(banks: tuple[Bank, ...], horizon: str | Horizon | None) -> Span:
+    """Return the horizon as the panel's dates can measure it. The default is one month."""
     return Span.of(usual_dates(banks), horizon, "1M")
 
 
@@ -177,8 +181,9 @@ def _member(given: Bank, span: Span, rule: Rule, when: ReportDate) -> _Member:
     if steps.max() >= _BREAK:
         day, size = bank.dates[steps.argmax() + 1], f"{steps.max():.0%}"
         fall = Text(
-            f"deposits fall by {size} on {day}; a slip or a reclassification would count as a run.",
-            f"los depósitos caen {size} el {day}; un error o una reclasificación contaría como corrida.",
+            f"deposits fall by {size} on {day}; a data error or a reclassification would count as a run.",
+            f"los depósitos caen {size} el {day}; un error en los datos o una reclasificación contaría como "
+            "corrida.",
         )
         notes.append(CAUTION + fall)
     if calendar.spacing(bank.dates) > _OTHER_FREQUENCY * span.days:
@@ -261,7 +266,11 @@ def _own_records(member: _Member) -> list[Record]:
 
 
 def _system_records(members: Sequence[_Member], span: Span, grace: int) -> list[Record]:
-    """Each forecast weights the banks measured at its date. Its outcome, those that report again."""
+    """Return the backtests of the system's two figures.
+
+    Each forecast weights the banks that were measured at its date. Its outcome covers those of them that
+    report again at the end of the horizon.
+    """
     days = calendar.common_dates([member.bank.dates for member in members], grace)
     warm = [
         member.bank.dates[member.outflows.warmed_up]
@@ -270,7 +279,7 @@ def _system_records(members: Sequence[_Member], span: Span, grace: int) -> list[
     ]
     dates = pd.DatetimeIndex(days)
     starts, ends = backtest_periods(dates, span, int(np.searchsorted(days, min(warm))) if warm else len(days))
-    # Liabilities, and then the two figures in money.
+    # The three rows of each sum are the liabilities and the amounts of the two figures.
     forecasts, outcomes = np.zeros((2, 3, len(starts)))
     for member in members:
         bank = member.bank

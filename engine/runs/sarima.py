@@ -1,7 +1,7 @@
-"""The mean of deposit returns: SARIMA(p, d, q)(P, D, Q) by weighted conditional least squares.
+"""Fits the mean of deposit returns, a SARIMA(p, d, q)(P, D, Q), by weighted conditional least squares.
 
-statsmodels' exact likelihood carries a state as long as the season, and takes seconds for each weekly
-series and order. This takes milliseconds, and its tests compare the two.
+The exact likelihood in statsmodels carries a state as long as the season, and takes seconds for each weekly
+series and order. This fit takes milliseconds, and its tests compare the two.
 """
 
 import math
@@ -28,6 +28,8 @@ _ROOT_BOUND = 0.999
 
 @dataclass(frozen=True)
 class Orders:
+    """The orders of a SARIMA model, (p, d, q) and the seasonal (P, D, Q)."""
+
     p: int = 0
     d: int = 0
     q: int = 0
@@ -40,8 +42,10 @@ class Orders:
             checks.whole(name, order, 0)
         if not (max(self.lags) <= MAX_ORDER and max(self.d, self.seasonal_d) <= MAX_DIFFERENCES):
             raise InputError(
-                f"{self} is not offered: orders go up to {MAX_ORDER}, d and D to {MAX_DIFFERENCES}.",
-                f"No se ofrece {self}: los órdenes llegan a {MAX_ORDER}, d y D a {MAX_DIFFERENCES}.",
+                f"{self} is not offered: the orders go up to {MAX_ORDER}, and d and D up to "
+                f"{MAX_DIFFERENCES}.",
+                f"No se ofrece {self}: los órdenes llegan hasta {MAX_ORDER}, y d y D hasta "
+                f"{MAX_DIFFERENCES}.",
             )
 
     def __str__(self) -> str:
@@ -59,10 +63,10 @@ class Orders:
 
 @dataclass(frozen=True)
 class Sarima:
-    """`(1 - ar)(1 - seasonal_ar)(w - mu) = (1 + ma)(1 + seasonal_ma) a`, where w is `returns` differenced.
+    """A fitted model, `(1 - ar)(1 - seasonal_ar)(w - mu) = (1 + ma)(1 + seasonal_ma) a`.
 
-    `residuals` are the a; differencing leaves fewer of them than there are returns. Their standard
-    deviations are taken to be proportional to `spreads`.
+    Here w is `returns` after differencing, and a is `residuals`, so there may be fewer residuals than
+    returns. Their standard deviations are taken to be proportional to `spreads`.
     """
 
     orders: Orders
@@ -95,7 +99,7 @@ class Sarima:
         return 2 * (sum(self.orders.lags) + 2) - 2 * self.loglik
 
     def responses(self, horizon: int) -> Floats:
-        """(horizon,): what a unit shock adds to the return 0, 1, ... periods later."""
+        """Return what a unit shock adds to the return 0, 1, ... `horizon - 1` periods later."""
         from scipy.signal import lfilter
 
         checks.whole("horizon", horizon)
@@ -104,7 +108,7 @@ class Sarima:
         return np.asarray(lfilter(right, left, np.eye(1, horizon)[0]))
 
     def forecast(self, horizon: int) -> Floats:
-        """(horizon,): the expected value of each coming return."""
+        """Return the expected value of each of the next `horizon` returns."""
         from scipy.signal import lfilter, lfiltic
 
         checks.whole("horizon", horizon)
@@ -125,9 +129,10 @@ class Sarima:
 
 
 def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Floats | None = None) -> Sarima:
-    """Shocks before the sample are 0, and the model is held stationary and invertible.
+    """Fit a stationary and invertible model of these orders, taking the shocks before the sample as 0.
 
-    With each return's `volatility`, shocks are weighted by it, so that one crisis does not set the mean.
+    If each return's `volatility` is given, the shocks are divided by it, so that one crisis does not
+    determine the mean.
     """
     from scipy.optimize import leastsq
     from scipy.signal import lfilter
@@ -161,7 +166,7 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
             return np.convolve(left, centred)[: len(centred)]
         return np.asarray(lfilter(left, right, centred))
 
-    # Unequal starts: with equal ones, the AR and MA factors would cancel and hide the slope.
+    # The starting values differ, because equal AR and MA factors would cancel and leave no gradient.
     start = np.repeat([1, 0.1, 0.05, 0.1, 0.05], [1, *orders.lags])
     free, *_, status = leastsq(
         lambda free: shocks(free) / spreads, start, full_output=True, ftol=1e-8, factor=1.0
@@ -170,8 +175,10 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
     if status not in (1, 2, 3, 4) or np.abs(np.tanh(free[1:])).max(initial=0) > _ROOT_BOUND:
         notes.append(
             Text(
-                f"The mean {orders} has a root at its bound or was not pinned down; try lower orders.",
-                f"La media {orders} tiene una raíz en su cota o no quedó determinada; baje los órdenes.",
+                f"The model of the mean {orders} has a root at its bound, or its fit did not converge; try "
+                "lower orders.",
+                f"El modelo de la media {orders} tiene una raíz en su cota, o su ajuste no convergió; "
+                "pruebe con órdenes menores.",
             )
         )
     mu, residuals = centre + (free[0] - 1) * scale, shocks(free) * scale
@@ -182,7 +189,10 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
 
 
 def choose_sarima(returns: Floats, season: int = 0, volatility: Floats | None = None) -> Sarima:
-    """The least AIC over p and q up to 2, then over P and Q up to 1. Returns need no more differencing."""
+    """Return the fit with the lowest AIC, choosing p and q up to 2, and then P and Q up to 1.
+
+    Returns are already differences, so they are not differenced again.
+    """
 
     def best(first: Sarima, others: list[Orders]) -> Sarima:
         usable = [orders for orders in others if len(returns) >= _least_returns(orders, season)]
@@ -206,7 +216,8 @@ def check_season(orders: Orders, season: int) -> None:
     if orders.seasonal and season < 2:
         raise InputError(
             f"The orders {orders} need a season of 2 periods or more, such as 52 for weekly data.",
-            f"Los órdenes {orders} necesitan una estación de 2 periodos o más, como 52 con datos semanales.",
+            f"Los órdenes {orders} necesitan un ciclo estacional de 2 periodos o más, como 52 con datos "
+            "semanales.",
         )
 
 

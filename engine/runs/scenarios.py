@@ -12,7 +12,7 @@ from engine.text import Text
 
 
 def exposure_of(banks: Sequence[Bank]) -> tuple[Deposits, list[Text]]:
-    """Return the exposure, and a note on the banks that it leaves out."""
+    """Return the banks' deposits as an exposure, and a note on any banks that are left out."""
     last = max(bank.dates[-1] for bank in banks)
     reporting = [bank for bank in banks if bank.dates[-1] == last]
     usable = [

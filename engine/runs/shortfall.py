@@ -1,4 +1,4 @@
-"""One bank's missing liquid assets, given a stress (sections III.3 and III.4)."""
+"""Simulates the liquid assets that one bank would lack in a stress (sections III.3 and III.4)."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +16,7 @@ from engine.runs.history import History, missing_assets
 from engine.runs.stress import LEAST_CASES, NO_STRESS, Estimate, collect
 from engine.stats.kernels import KERNELS
 from engine.stats.montecarlo import run_chunks
-from engine.text import Text
+from engine.text import Text, figure_text
 
 DENSITIES = ("joint", "independent", *ALTERNATIVES)
 PAPER_LEVELS = (0.90, 0.95, 0.99)
@@ -32,7 +32,7 @@ Density = KernelDensity | ParametricDensity
 
 @dataclass(frozen=True)
 class StressModel:
-    """A stress is `assets / liabilities < factor * volatility`."""
+    """The choice of density, and the `factor` in the stress `assets / liabilities < factor * volatility`."""
 
     kernel: str = "gaussian"
     density: str = "joint"
@@ -54,9 +54,10 @@ class StressModel:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """Quantiles among the stress scenarios, by confidence level; empty where stress is too rare.
+    """One bank's quantiles among the stress scenarios, by confidence level.
 
-    `amounts` are of eq. 3.3, and `required_indices` of `factor * volatility`.
+    `amounts` holds the quantiles of eq. 3.3, and `required_indices` those of `factor * volatility`. Both are
+    empty if stress is too rare. `cases` counts the scenarios, and `observed` the dates in stress.
     """
 
     amounts: dict[float, Estimate[float]]
@@ -73,13 +74,14 @@ class Shortfall:
 
 
 def with_paper_levels(p: float) -> tuple[float, ...]:
+    """Return the paper's three confidence levels together with `p`, in ascending order."""
     return tuple(sorted({checks.probability("p", p), *PAPER_LEVELS}))
 
 
 def simulate_shortfall(
     history: History, density: Density, factor: float, levels: tuple[float, ...], scenarios: int, seed: int
 ) -> Shortfall:
-    """`density` is `StressModel.fit` of `history`, and `scenarios` counts stress scenarios."""
+    """Draw `scenarios` stress scenarios from `density`, the result of `StressModel.fit(history)`."""
     check_simulation(factor, levels, scenarios, seed)
     source = cover_stress(density, factor) if isinstance(density, KernelDensity) else density
     reach = source.probability if isinstance(source, Cover) else 1.0
@@ -112,7 +114,7 @@ def check_simulation(factor: float, levels: tuple[float, ...], scenarios: int, s
 
 
 def plain_draws(density: Density, count: int, seed: int) -> Floats:
-    """(count, variables): draws within the paper's box, whether they are stress or not."""
+    """Return `count` draws within the paper's bounds, stressed or not, with shape (count, variables)."""
     count, seed = checks.whole("count", count), checks.whole("seed", seed, 0)
     return np.concatenate(run_chunks(partial(_draws_in_box, density), count, seed, _PLAIN_CHUNK))
 
@@ -125,7 +127,10 @@ def _draws_in_box(density: Density, generator: np.random.Generator, size: int) -
 
 
 def stress_measures(draws: Floats, factor: float, liabilities: float) -> Floats:
-    """(2, draws): missing assets and the threshold. Draws on the ratio are sized by `liabilities`."""
+    """Return the missing assets and the threshold of each draw, with shape (2, draws).
+
+    For draws of the `ratio` space, `liabilities` turns the missing share into an amount.
+    """
     size = liabilities if draws.shape[1] == 2 else 1.0
     return np.array([size * missing_assets(draws, factor), factor * draws[:, -1]])
 
@@ -163,15 +168,17 @@ def _frequency_notes(enough: bool, probability: float, observed: int, dates: int
     elif enough and not 1 / 3 < probability * dates / observed < 3:
         notes.append(
             Text(
-                "Simulated and observed stress differ over threefold: the density fits the stress poorly.",
-                "El estrés simulado y el observado difieren en más del triple: la densidad ajusta mal.",
+                "The simulated and observed frequencies of stress differ by a factor of over three, so the "
+                "density fits the stress poorly.",
+                "Las frecuencias simulada y observada del estrés difieren en más del triple, así que la "
+                "densidad se ajusta mal al estrés.",
             )
         )
     if dates < _FEW_DATES:
         notes.append(
             Text(
-                f"A density on fewer than {_FEW_DATES} dates is weak.",
-                f"Una densidad con menos de {_FEW_DATES} fechas es débil.",
+                f"A density estimated on fewer than {_FEW_DATES} dates is unreliable.",
+                f"Una densidad estimada con menos de {_FEW_DATES} fechas es poco confiable.",
             )
         )
     return notes
@@ -187,10 +194,11 @@ def _sample_notes(cases: int, scenarios: int, level: float) -> list[Text]:
             )
         )
     if cases * (1 - level) < 9.5:
+        shown = figure_text(level, "g")
         notes.append(
             Text(
-                f"Fewer than 10 scenarios lie beyond the {level:g} quantile; ask for more.",
-                f"Menos de 10 escenarios superan el cuantil {level:g}; pida más.",
+                f"Fewer than 10 scenarios lie beyond the {shown.en} quantile; ask for more scenarios.",
+                f"Menos de 10 escenarios superan el cuantil {shown.es}; pida más escenarios.",
             )
         )
     return notes

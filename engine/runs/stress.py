@@ -19,13 +19,17 @@ _CHUNK = 50_000
 _BATCH = 100_000
 _TRIES_PER_CASE = 200
 
-# Draws so many candidates; returns how many of them count, and the stresses as (measures, cases).
+# A function that draws a number of candidates. It returns how many lie within the paper's bounds, and the
+# stress scenarios among them, with shape (measures, cases).
 Candidates = Callable[[np.random.Generator, int], tuple[int, Floats]]
 
 
 @dataclass(frozen=True)
 class Stresses:
-    """`hits` of `tried` candidates were stress. `tallies` has one entry for each measure, or none."""
+    """The result of a simulation, in which `hits` of the `tried` candidates were stress scenarios.
+
+    `tallies` has one entry for each measure, and is empty if there was no stress.
+    """
 
     tried: int
     hits: int
@@ -36,6 +40,7 @@ class Stresses:
         return self.tallies[0].count if self.tallies else 0
 
     def probability(self, of_candidate: float) -> Estimate[float]:
+        """Return the probability of stress, given the probability that a draw is a candidate."""
         if not self.tried:
             return Estimate(0.0, 0.0)
         share = self.hits / self.tried

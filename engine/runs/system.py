@@ -1,4 +1,4 @@
-"""Every bank of a panel through the whole method. One bank's failure does not stop the others."""
+"""Runs the paper's method on every bank of a panel. One bank's failure does not stop the others."""
 
 import hashlib
 from collections.abc import Sequence
@@ -25,7 +25,11 @@ VAR_LEVEL = 0.95  # the paper's 1.65
 
 @dataclass(frozen=True)
 class Model:
-    """The third variable is the volatility over `horizon` periods, or annex A6's VaR, by `measure`."""
+    """The settings of the paper's method.
+
+    The density's third variable is the volatility over `horizon` periods. With `measure="var"` it is the 95%
+    VaR of annex A6.
+    """
 
     volatility: VolatilityModel = field(default_factory=VolatilityModel)
     stress: StressModel = field(default_factory=StressModel)
@@ -39,7 +43,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Fitted:
-    """A bank up to the point of drawing. From the step that failed on, fields are `None`."""
+    """A bank with its fitted models. If a step failed, its field and the later ones are `None`."""
 
     bank: Bank
     volatility: DepositVolatility | None = None
@@ -50,6 +54,8 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Assessed:
+    """A fitted bank with the seed and the result of its simulation."""
+
     fitted: Fitted
     seed: int
     shortfall: Shortfall | None
@@ -65,14 +71,20 @@ class Assessed:
 
 
 def bank_seed(seed: int, name: str) -> int:
-    """From the seed and the name alone, so that other banks change nothing. Short enough for a cell."""
+    """Return a bank's own seed, which is short enough for a cell.
+
+    It depends only on the run's seed and the bank's name, so adding other banks does not change its draws.
+    """
     return int.from_bytes(hashlib.sha256(f"{seed}:{name}".encode(errors="replace")).digest()[:4])
 
 
 def bank_history(
     bank: Bank, model: Model, volatility: DepositVolatility | None = None
 ) -> tuple[History, DepositVolatility]:
-    """`volatility` spares the fit, if it was made for another horizon or density."""
+    """Return a bank's three variables and its volatility model.
+
+    Pass `volatility` to reuse a model that was fitted for another horizon or density.
+    """
     if bank.fault:
         raise InputError.of(bank.fault)
     volatility = volatility or fit_volatility(bank.deposits, model.volatility)
@@ -104,6 +116,7 @@ def _fit_pair(model: Model, pair: tuple[Bank, DepositVolatility | None]) -> Fitt
 def fit_banks(
     banks: tuple[Bank, ...], model: Model, volatilities: Sequence[DepositVolatility | None] = ()
 ) -> tuple[Fitted, ...]:
+    """Fit every bank. If all of them fail, raise the first one's error."""
     fitted = tuple(run_tasks(partial(_fit_pair, model), list(zip_longest(banks, volatilities))))
     if all(each.failure for each in fitted):
         raise FitError.of(fitted[0].failure or Text("", "")).at(fitted[0].bank.name)
@@ -113,10 +126,11 @@ def fit_banks(
 def assess_banks(
     fitted: tuple[Fitted, ...], factor: float, levels: tuple[float, ...], scenarios: int, seed: int
 ) -> tuple[Assessed, ...]:
+    """Simulate the shortfall of every bank that has a density."""
     check_simulation(factor, levels, scenarios, seed)
     simulate = partial(_simulate_bank, factor, levels, scenarios)
     banks = [(each.history, each.density, bank_seed(seed, each.bank.name)) for each in fitted]
-    # A lone bank is not a task, so that its chunks of scenarios spread over the workers.
+    # A single bank is simulated directly, so that its chunks of scenarios can use all the workers.
     results = [simulate(banks[0])] if len(banks) == 1 else run_tasks(simulate, banks)
     return tuple(
         Assessed(each, own_seed, result)
@@ -125,6 +139,7 @@ def assess_banks(
 
 
 def position(bank: Assessed, when: ReportDate, p: float) -> Position | None:
+    """Return a bank's balance sheet at a date beside its required index, if it has a balance then."""
     checks.probability("p", p)
     return when.position(bank.fitted.bank, bank.shortfall.required_indices.get(p) if bank.shortfall else None)
 

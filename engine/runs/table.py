@@ -18,7 +18,7 @@ _RECENT_PERIODS = 3.2
 
 @dataclass(frozen=True)
 class Position:
-    """A balance sheet against the required index, if the model gives one."""
+    """A balance sheet beside its required index, which is `None` if the model gives none."""
 
     liquid_assets: float
     liabilities: float
@@ -30,12 +30,12 @@ class Position:
 
     @property
     def gap(self) -> float | None:
-        """The paper's "porcentaje faltante", as a fraction of liabilities. Negative is a surplus."""
+        """The paper's "porcentaje faltante", as a fraction of liabilities. A negative gap is a surplus."""
         return None if self.required is None else self.required.value - self.index
 
     @property
     def need(self) -> Estimate[float] | None:
-        """The liquid assets to add. A surplus is no need."""
+        """The amount of liquid assets to add. It is 0 for a bank with a surplus."""
         if self.required is None:
             return None
         gap, se = self.required.value - self.index, self.required.se
@@ -44,9 +44,10 @@ class Position:
 
 @dataclass(frozen=True)
 class SystemPosition:
-    """`position` adds up the banks that have a required index (all of them, if none has).
+    """The banks' balance sheets added up.
 
-    `need` adds their needs, with no surplus offsetting them. `liabilities` are every reporting bank's.
+    `position` covers the `measured` banks, which have a required index, or all the banks if none has one.
+    `need` is the sum of their needs, which no surplus offsets. `liabilities` covers every reporting bank.
     """
 
     position: Position
@@ -65,6 +66,7 @@ class ReportDate:
 
     @classmethod
     def on_or_before(cls, banks: tuple[Bank, ...], wanted: date | np.datetime64 | None) -> "ReportDate":
+        """Return the panel's last date up to `wanted`, or its very last date."""
         dates = all_dates(banks)
         known = dates if wanted is None else dates[dates <= np.datetime64(wanted)]
         if not len(known):
@@ -84,10 +86,14 @@ class ReportDate:
         return self.on_or_before(banks, max(self.day - np.timedelta64(364, "D"), all_dates(banks)[0]))
 
     def lists(self, bank: Bank) -> bool:
+        """Return whether a bank has a balance at this date."""
         return self._row(bank.dates) is not None
 
     def in_stress(self, history: History | None, factor: float) -> bool:
-        """A bank can be, and still hold its required index: today's threshold may be among its highest."""
+        """Return whether a bank is in stress at this date.
+
+        It can be in stress and still hold its required index, if this date's threshold is among its highest.
+        """
         row = None if history is None or history.dates is None else self._row(history.dates)
         return history is not None and row is not None and bool(history.stressed(factor)[row])
 
@@ -103,7 +109,7 @@ class ReportDate:
 
 
 def system_position(positions: Sequence[Position]) -> SystemPosition | None:
-    """Weighted by liabilities. Banks are drawn independently, so their squared errors add."""
+    """Add up the positions, weighting the required indices by liabilities."""
     if not positions:
         return None
     measured = [each for each in positions if each.required]
@@ -121,6 +127,7 @@ def system_position(positions: Sequence[Position]) -> SystemPosition | None:
 
 
 def total(independent: Sequence[Estimate[float]]) -> Estimate[float]:
+    """Return the sum of independent estimates, whose squared errors add up."""
     return Estimate(
         math.fsum(each.value for each in independent), math.hypot(*(each.se for each in independent))
     )

@@ -23,13 +23,13 @@ MAX_HORIZON = 366
 LEAST_FOR_CHOSEN_GARCH = 100
 _SEARCHED_GARCH = tuple(product((1, 2), (1, 2)))
 _EARLY_RETURNS = 20
-_JUMP = 0.4  # a log return: up by a half, or down by a third
-_BREAK = 0.69  # doubled or halved
+_JUMP = 0.4  # the log return of a rise by a half, or of a fall by a third
+_BREAK = 0.69  # the log return of doubling or halving
 
 
 @dataclass(frozen=True)
 class Deposits:
-    """`balances` (n, kinds), oldest first."""
+    """One bank's deposits. `balances` has shape (n, kinds), with the oldest date first."""
 
     kinds: tuple[str, ...]
     balances: Floats
@@ -38,7 +38,10 @@ class Deposits:
 
 @dataclass(frozen=True)
 class VolatilityModel:
-    """Orders left as `None` are chosen by AIC, and the season is then read from the dates."""
+    """The settings of the volatility model.
+
+    Orders left as `None` are chosen by AIC, and a season left as `None` is read from the dates.
+    """
 
     method: str = "garch"
     mean_orders: Orders | None = None
@@ -57,7 +60,7 @@ class VolatilityModel:
 
 @dataclass(frozen=True)
 class KindFit:
-    """One kind of deposit. Exponential weighting has no `mean`."""
+    """The fitted model of one kind of deposit. With exponential weighting, `mean` is `None`."""
 
     name: str
     mean: Sarima | None
@@ -71,21 +74,24 @@ class KindFit:
         return f"{self.mean.label}-GARCH({len(model.alpha)},{len(model.beta)})"
 
     def drift(self, horizon: int) -> float:
-        """The expected return over the coming `horizon` periods."""
+        """Return the expected log change over the next `horizon` periods."""
         horizon = checks.whole("horizon", horizon)
         return float(self.mean.forecast(horizon).sum()) if self.mean else 0.0
 
     def volatility(self, horizon: int) -> Floats:
-        """At each date, the standard deviation of the return over the next `horizon` periods."""
+        """Return, at each date, the standard deviation of the log change over the next `horizon` periods."""
         horizon = checks.whole("horizon", horizon)
-        # A shock counts for itself and for all that it adds to the later returns within the horizon.
+        # A shock moves its own return and, through the mean, the later returns within the horizon.
         reach = np.cumsum(self.mean.responses(horizon))[::-1] if self.mean else np.ones(horizon)
         return np.sqrt(self.variance.total_variance(reach**2))
 
 
 @dataclass(frozen=True)
 class DepositVar:
-    """As shares of `balance`. `var` nets the expected return (eq. A2.4); `var_zero_mean` does not."""
+    """The VaR of one kind of deposit, or of the total, with each figure as a share of `balance`.
+
+    `var` subtracts the expected return (eq. A2.4), and `var_zero_mean` does not.
+    """
 
     name: str
     model: str
@@ -98,7 +104,11 @@ class DepositVar:
 
 @dataclass(frozen=True)
 class DepositVolatility:
-    """`balances` (m, kinds) covers the last m dates: differencing in the mean uses up the first ones."""
+    """The fitted models of a bank's kinds of deposit, and the correlation of their shocks.
+
+    `balances` (m, kinds) covers only the last m dates, because differencing in the mean uses up the first
+    ones.
+    """
 
     fits: tuple[KindFit, ...]
     balances: Floats
@@ -110,16 +120,16 @@ class DepositVolatility:
         return "; ".join(fit.label for fit in self.fits)
 
     def by_kind(self, horizon: int) -> Floats:
-        """(m, kinds)"""
+        """Return each kind's volatility at each date, with shape (m, kinds)."""
         return np.column_stack([fit.volatility(horizon)[-len(self.balances) :] for fit in self.fits])
 
     def combined(self, horizon: int) -> Floats:
-        """(m,): `sqrt(w S C S w')`, with each date's own weights w and volatilities S."""
+        """Return the total's volatility `sqrt(w S C S w')`, by each date's weights w and volatilities S."""
         parts = self.by_kind(horizon) * self.balances / self.balances.sum(axis=1, keepdims=True)
         return np.asarray(np.sqrt(np.maximum(np.sum(parts @ self.correlation * parts, axis=1), 0)))
 
     def value_at_risk(self, p: float, horizon: int) -> list[DepositVar]:
-        """At the last date: each kind, then `total`."""
+        """Return the VaR at the last date, for each kind and then for `total`."""
         balances, means = self.balances[-1], np.array([fit.drift(horizon) for fit in self.fits])
         rows = zip(
             [*(fit.name for fit in self.fits), "total"],
@@ -134,6 +144,7 @@ class DepositVolatility:
 
 
 def fit_volatility(deposits: Deposits, model: VolatilityModel) -> DepositVolatility:
+    """Fit a model to the log returns of each kind of deposit, and estimate their correlation."""
     _check(deposits)
     parts, total_notes = _without_total(deposits)
     kinds, balances, notes = _usable_kinds(parts)
@@ -184,7 +195,7 @@ def _fit_kind(name: str, returns: Floats, model: VolatilityModel, season: int) -
 
 
 def _fit_in_turn(returns: Floats, model: VolatilityModel, season: int) -> tuple[Sarima, GarchPath]:
-    """A first variance weights the mean, whose residuals give the final variance."""
+    """Fit a first GARCH to weight the returns, then the mean, and then a GARCH to the mean's residuals."""
     weights = fit_garch(returns, start=_early_variance(returns - np.median(returns))).volatility
     if model.mean_orders:
         mean = fit_sarima(returns, model.mean_orders, season, weights)
@@ -192,18 +203,24 @@ def _fit_in_turn(returns: Floats, model: VolatilityModel, season: int) -> tuple[
         mean = choose_sarima(returns, season, weights)
     orders = [model.garch_orders] if model.garch_orders else _SEARCHED_GARCH
     fits = best_garch(mean.residuals, orders, mean=False, start=_early_variance(mean.residuals))
-    # A second beta above the first makes volatility zigzag for months after a jump; AIC does not mind.
+    # A second beta above the first makes volatility oscillate for months after a jump, which AIC ignores.
     steady = [fit for fit in fits if list(fit.model.beta) == sorted(fit.model.beta, reverse=True)]
     return mean, (steady or fits)[0]
 
 
 def _early_variance(residuals: Floats) -> float:
-    """The whole sample's variance would carry a later crisis back to the first dates, as false stress."""
+    """Return the variance that starts the recursion, from the first residuals.
+
+    The whole sample's variance would carry a later crisis back to the first dates, as false stress.
+    """
     return float(np.mean(residuals[:_EARLY_RETURNS] ** 2))
 
 
 def _correlation(shocks: Floats) -> Floats:
-    """About zero, the mean that the models give their shocks. A kind that never moves has none."""
+    """Return the correlation of the shocks about zero, which is their mean under the models.
+
+    A kind that never moves is uncorrelated with the others.
+    """
     size = np.sqrt(np.sum(shocks**2, axis=0))
     unit = shocks / np.where(size > 0, size, 1)
     correlation = unit.T @ unit
@@ -228,7 +245,7 @@ def _check(deposits: Deposits) -> None:
 
 
 def _without_total(deposits: Deposits) -> tuple[Deposits, list[Text]]:
-    """A total beside its kinds would double the balance at risk."""
+    """Leave out a column that is the sum of others, since it would double the balance at risk."""
     kinds, balances = deposits.kinds, deposits.balances
     if len(kinds) == 1:
         return deposits, []
@@ -256,7 +273,10 @@ def _without_total(deposits: Deposits) -> tuple[Deposits, list[Text]]:
 
 
 def _usable_kinds(deposits: Deposits) -> tuple[list[str], Floats, list[Text]]:
-    """A balance of 0 has no return: leave out a kind that is never held, and add up if one comes and goes."""
+    """Return the kinds that can be modelled, given that a balance of 0 has no log return.
+
+    A kind that is always 0 is left out. If one is 0 on some dates only, all the kinds are added into one.
+    """
     held = np.asarray(deposits.balances.any(axis=0))
     kinds = [kind for kind, keep in zip(deposits.kinds, held, strict=True) if keep]
     balances = deposits.balances[:, held]
@@ -281,10 +301,10 @@ def _gap_notes(dates: calendar.Dates, periods: Floats) -> list[Text]:
         return []
     return [
         Text(
-            f"Gaps in the dates: {len(gaps)}, the first after {dates[gaps[0]]}. "
-            "A return across one is divided by the root of the periods that it spans.",
-            f"Huecos en las fechas: {len(gaps)}, el primero tras {dates[gaps[0]]}. "
-            "El retorno que cruza uno se divide por la raíz de los periodos que abarca.",
+            f"Gaps in the dates: {len(gaps)}, the first after {dates[gaps[0]]}. A return across a gap is "
+            "divided by the square root of the number of periods that it spans.",
+            f"Huecos en las fechas: {len(gaps)}, el primero tras {dates[gaps[0]]}. El retorno que cruza un "
+            "hueco se divide por la raíz cuadrada del número de periodos que abarca.",
         )
     ]
 
@@ -295,8 +315,9 @@ def _jump_notes(returns: Floats, deposits: Deposits) -> list[Text]:
         return []
     change = f"{np.expm1(returns[largest]):+.0%}"
     jump = Text(
-        f"deposits move by {change} in one period; a merger or a slip would count as volatility.",
-        f"los depósitos varían {change} en un periodo; una fusión o un error contaría como volatilidad.",
+        f"deposits move by {change} in one period; a merger or a data error would count as volatility.",
+        f"los depósitos varían {change} en un periodo; una fusión o un error en los datos contaría como "
+        "volatilidad.",
     )
     jump = jump.prefixed(calendar.place(deposits.dates, largest + 1))
     return [CAUTION + jump if abs(returns[largest]) >= _BREAK else jump]

@@ -1,4 +1,4 @@
-"""Account balances of many banks and dates, and the formulas that turn them into a panel."""
+"""Reads the account balances of many banks and dates, and the formulas that turn them into a panel."""
 
 import re
 
@@ -31,6 +31,7 @@ _FORMULA_FIELDS = (
 
 
 def holds_accounts(grid: Grid) -> bool:
+    """Return whether a table has the columns of account balances: a code and a balance."""
     header = grid.rows[top_row(grid)]
     return bool(match_header(header, [_BALANCE])) and any(match_header([cell], [_CODE]) for cell in header)
 
@@ -64,14 +65,14 @@ def read_formula_text(grid: Grid) -> Formulas:
     rows = [[part.strip() for part in row.split("|")] for row in words(grid).split(";")]
     if any(len(row) != len(_FORMULA_FIELDS) for row in rows):
         raise InputError(
-            "give the text that RAL_FORMULA_TEXT makes of the table of formulas.",
-            "indique el texto que RAL_FORMULA_TEXT hace de la tabla de fórmulas.",
+            "give the text that RAL_FORMULA_TEXT returns for the table of formulas.",
+            "indique el texto que devuelve RAL_FORMULA_TEXT para la tabla de fórmulas.",
         )
     return read_formulas(as_grid([[field.name for field in _FORMULA_FIELDS], *rows]))
 
 
 def read_accounts(grid: Grid, formulas: Formulas | None) -> Derived:
-    """Columns date, bank (optional), code and balance."""
+    """Derive a panel from a table with the columns date, bank (optional), code and balance."""
     records = read_records(grid, [DATE, BANK, _CODE, _BALANCE])
     cautions = screen_columns(records)
     frame = records.frame if "bank" in records.frame else records.frame.assign(bank=LONE_BANK)
@@ -89,6 +90,7 @@ def read_accounts(grid: Grid, formulas: Formulas | None) -> Derived:
         ).at(records.place(frame.index[row]))
     cautions += screen_sheets(frame, records)
     derived = derive(frame, formulas or annex_formulas())
-    if any(map(is_verified, records.headers.values())):  # the panel's columns have names of their own
+    # The derived panel has its own headers, so a note has to carry the user's mark on to it.
+    if any(map(is_verified, records.headers.values())):
         skipped += (Text(f"The balances are marked {MARK.en}.", f"Los saldos llevan la marca {MARK.es}."),)
     return Derived(derived.frame, (*cautions, *records.notes, *skipped, *derived.notes))

@@ -1,4 +1,4 @@
-"""Which rows of a panel are one bank's, and which are no bank's."""
+"""Decides which rows of a panel belong to the same bank, and which are totals rather than banks."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,26 +14,30 @@ from engine.vocabulary import names_total, words_of
 from xladdin.reading.cells import fold, listed
 
 
-def mend_names(names: pd.Series, dates: pd.Series) -> tuple[pd.Series, list[Text]]:
-    """Files joined from several encodings spell one bank two ways, which would cut its history in two."""
+def join_garbled_names(names: pd.Series, dates: pd.Series) -> tuple[pd.Series, list[Text]]:
+    """Join a name that an encoding has garbled to its correct spelling.
+
+    Files that were combined from several encodings spell one bank in two ways, which would split its history.
+    """
     held, days = {str(name): rows for name, rows in names.groupby(names).indices.items()}, dates.to_numpy()
-    mended = {
+    joined = {
         name: clean
         for name in held
         if (clean := _ungarbled(name)) != name and clean in held
         if not np.isin(days[held[name]], days[held[clean]]).any()
     }
-    if not mended:
+    if not joined:
         return names, []
-    shown = f"{len(mended)} ({listed([f'{name} = {clean}' for name, clean in mended.items()], 2)})"
+    shown = f"{len(joined)} ({listed([f'{name} = {clean}' for name, clean in joined.items()], 2)})"
     note = Text(
         f"Names garbled by an encoding, joined to their banks: {shown}.",
         f"Nombres dañados por la codificación, unidos a su banco: {shown}.",
     )
-    return names.replace(mended), [note]
+    return names.replace(joined), [note]
 
 
 def twin_notes(names: Sequence[str]) -> list[Text]:
+    """Return a note on the names that are spelled alike but are treated as different banks."""
     plain = {name: fold(_ungarbled(name)) for name in names}
     counts = Counter(plain.values())
     alike = sorted((name for name in names if counts[plain[name]] > 1), key=plain.__getitem__)
@@ -49,7 +53,7 @@ def twin_notes(names: Sequence[str]) -> list[Text]:
 
 
 def without_totals(banks: Sequence[Bank]) -> tuple[list[Bank], list[Text]]:
-    """A bulletin's total, taken for a bank, would count the system twice."""
+    """Leave out any "bank" that is the sum of others, since a bulletin's total would be counted twice."""
     if len(banks) < 2:
         return list(banks), []
     dates = all_dates(tuple(banks))
@@ -58,7 +62,7 @@ def without_totals(banks: Sequence[Bank]) -> tuple[list[Bank], list[Text]]:
         owed[np.searchsorted(dates, bank.dates), column] = bank.liabilities
     names = [bank.name for bank in banks]
     totals = of_all = sums_of_the_rest(owed, names)
-    if not totals and len(banks) <= len(dates):  # with fewer dates, many sets of banks would fit
+    if not totals and len(banks) <= len(dates):  # with fewer dates, sums would match by chance
         totals = list(total_columns(np.nan_to_num(owed), names))
     kept, notes = [], []
     for column, bank in enumerate(banks):
@@ -83,8 +87,8 @@ def without_totals(banks: Sequence[Bank]) -> tuple[list[Bank], list[Text]]:
 
 
 def _ungarbled(name: str) -> str:
-    """Undoes the reading of UTF-8 as a Windows code page."""
+    """Return the original of a UTF-8 name that was read as a Windows code page, or else the name itself."""
     with suppress(UnicodeError):
-        # The five bytes that the code page lacks come through as themselves.
+        # The code page leaves five bytes undefined, and they arrive as the characters of the same number.
         return b"".join(c.encode("latin-1" if ord(c) < 256 else "cp1252") for c in name).decode("utf-8")
     return name

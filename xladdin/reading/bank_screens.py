@@ -1,4 +1,4 @@
-"""The screening of one bank's history, and of a panel of banks."""
+"""Checks one bank's history, or a panel of banks, for common errors in the data."""
 
 from collections.abc import Mapping, Sequence
 
@@ -31,7 +31,10 @@ _HISTORY = {
 
 
 def earlier_notes(grid: Grid) -> str:
-    """The notes of the function that gave this table. Its columns have fixed names, so a mark is there."""
+    """Return the notes of the function that produced this table, if it has any.
+
+    Such a table has fixed headers, so the user's mark on a verified column can only be in its notes.
+    """
     header, *below = grid.rows[top_row(grid) :][:2]
     return label(below[0][list(header).index("notes")]) if below and "notes" in header else ""
 
@@ -57,7 +60,7 @@ def screen_history(records: Records, earlier: str) -> list[Text]:
 
 
 def screen_banks(banks: Sequence[Bank], headers: Mapping[str, tuple[str, ...]]) -> list[Text]:
-    """`headers` holds, for each item, the headers of the columns that it came from."""
+    """Return the cautions on a panel. `headers` holds the headers of the columns behind each item."""
     every = tuple(header for each in headers.values() for header in each)
     notes = [*_group_cautions(banks, every), *_twin_cautions(banks), *_copied_date_cautions(banks)]
     for kind, values in zip(banks[0].kinds, banks[0].balances.T, strict=True):
@@ -89,7 +92,7 @@ def _screen_bank(bank: Bank, headers: Mapping[str, tuple[str, ...]], every: tupl
 
 
 def _unit_cautions(liquid_assets: Floats, liabilities: Floats) -> list[Text]:
-    """Liquid assets in thousands, or as a ratio, beside liabilities in units."""
+    """Return a caution if liquid assets seem to be in thousands, or a ratio, while liabilities are not."""
     held = (liquid_assets > 0) & (liabilities > 0)
     if not held.any() or (liquid_assets[held] > _LEAST_LIQUID * liabilities[held]).any():
         return []
@@ -101,7 +104,7 @@ def _unit_cautions(liquid_assets: Floats, liabilities: Floats) -> list[Text]:
 
 
 def _copied_date_cautions(banks: Sequence[Bank]) -> list[Text]:
-    """The rows of the date before, copied for the new date and never filled in."""
+    """Return a caution if the last date's rows seem copied from the date before and never updated."""
     last = max(bank.dates[-1] for bank in banks)
     repeats = [np.diff(bank.liabilities) == 0 for bank in banks if bank.dates[-1] == last]
     if not all(len(each) >= _LEAST_MOVES and each[-1] and each.sum() == 1 for each in repeats):
@@ -115,7 +118,7 @@ def _copied_date_cautions(banks: Sequence[Bank]) -> list[Text]:
 
 
 def _twin_cautions(banks: Sequence[Bank]) -> list[Text]:
-    """One bank under two names would count twice."""
+    """Return a caution for each bank that has the same liabilities as another, and so may count twice."""
     firsts: dict[bytes, str] = {}
     twins = []
     for bank in banks:

@@ -1,4 +1,4 @@
-"""The inputs of the deposit-run method: a panel of banks, one bank's history, and its deposits."""
+"""Reads the inputs of the deposit-run method: a panel of banks, one bank's history, and its deposits."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -26,7 +26,7 @@ from xladdin.reading.bank_accounts import (
     holds_accounts,
     read_accounts,
 )
-from xladdin.reading.bank_names import mend_names, twin_notes, without_totals
+from xladdin.reading.bank_names import join_garbled_names, twin_notes, without_totals
 from xladdin.reading.bank_screens import earlier_notes, screen_banks, screen_history
 from xladdin.reading.cells import fold, label, listed, quote
 from xladdin.reading.columns import gap_error, no_data_error
@@ -46,9 +46,9 @@ _USUAL_DEPOSITS = {
 
 @dataclass(frozen=True)
 class Columns:
-    """Which headers hold each figure, where they are not the usual ones.
+    """The headers that hold each figure, where they are not the usual ones.
 
-    `+` adds columns. In `deposits`, commas or semicolons separate the kinds.
+    A `+` adds columns together. In `deposits`, commas or semicolons separate the kinds.
     """
 
     liquid_assets: str | None = None
@@ -76,7 +76,7 @@ class ReadDeposits:
 
 def read_history(grid: Grid) -> ReadHistory:
     fields = [replace(DATE, required=False), LIQUID_ASSETS, LIABILITIES, _VOLATILITY]
-    # RAL_HISTORY's other columns are expected, so leaving them out is not worth a note.
+    # RAL_HISTORY's other columns are expected, so they are ignored without a note.
     fields += [
         Field(name, "text", required=False, blanks=True) for name in _OWN_COLUMNS if name in grid.rows[0]
     ]
@@ -107,7 +107,7 @@ def read_deposits(grid: Grid) -> ReadDeposits:
 
 
 def read_banks(grid: Grid, columns: Columns, formulas: Formulas | None = None) -> Banks:
-    """A row for each bank and date, or for each bank, date and account."""
+    """Read a table with a row for each bank and date, or with a row for each bank, date and account."""
     grid = grid.trimmed()
     if holds_accounts(grid):
         derived = read_accounts(grid, formulas)
@@ -148,14 +148,17 @@ def read_banks(grid: Grid, columns: Columns, formulas: Formulas | None = None) -
 
 
 def _screened(read: Banks, frame: pd.DataFrame, headers: Mapping[str, tuple[str, ...]]) -> Banks:
-    """A subtotal closes a run of banks, so they are screened in the order in which they were given."""
+    """Add the cautions on the data.
+
+    The banks are checked in the order in which they were given, because a subtotal follows its own banks.
+    """
     given = {name: at for at, name in enumerate(frame["bank"].unique() if "bank" in frame else ())}
     banks = sorted(read.banks, key=lambda bank: given.get(bank.name, 0))
     return replace(read, notes=(*screen_banks(banks, headers), *read.notes))
 
 
 def _added(asked: str, headers: Sequence[str]) -> list[str]:
-    """The headers in `a + b`."""
+    """Return the headers that an expression such as `a + b` names."""
     by_fold = {fold(header): header for header in headers if fold(header)}
     if asked.strip() in headers:
         return [asked.strip()]
@@ -199,7 +202,7 @@ def _kind_name(headers: Sequence[str]) -> str:
 
 
 def _without_total(frame: pd.DataFrame, kinds: dict[str, list[str]]) -> dict[str, list[str]]:
-    """A total beside its kinds would count twice."""
+    """Leave out a column of total deposits that stands beside its kinds, since it would count twice."""
     totals = [name for name in kinds if has_role(total_of(name) or name, "deposits")]
     parts = [name for name in kinds if name not in totals]
     if len(kinds) == 1 or not totals:
@@ -226,14 +229,14 @@ def _missing_error(name: str, setting: str, headers: Sequence[str]) -> InputErro
 def _split(
     frame: pd.DataFrame, items: dict[str, list[str]], place: Callable[[int], Text], notes: Sequence[Text]
 ) -> Banks:
-    """A blank or a repeated date is one bank's fault, and leaves the others to be measured."""
+    """Split a table into banks. A blank or a repeated date is recorded as a fault of that bank alone."""
     names = frame["bank"] if "bank" in frame else pd.Series(LONE_BANK, frame.index)
     if (count := names.nunique()) > limits.SERIES:
         raise LimitError(
             f"{count:,} banks are over the limit of {limits.SERIES:,}; run them in groups.",
             f"{count} bancos superan el límite de {limits.SERIES}; procéselos por grupos.",
         )
-    names, mended = mend_names(names, frame["date"])
+    names, joined = join_garbled_names(names, frame["date"])
     sources = list(dict.fromkeys(name for added in items.values() for name in added))
     blanks = frame[sources].isna().to_numpy()
     figures = np.column_stack([frame[added].to_numpy(float).sum(axis=1) for added in items.values()])
@@ -256,4 +259,4 @@ def _split(
         own[np.isin(dates, days[rows[again]])] = np.nan
         banks.append(Bank(str(name), dates, own[:, 0], own[:, 1], kinds, own[:, 2:], tuple(faults)))
     banks, totals = without_totals(banks)
-    return Banks(tuple(banks), (*notes, *mended, *totals, *twin_notes([bank.name for bank in banks])))
+    return Banks(tuple(banks), (*notes, *joined, *totals, *twin_notes([bank.name for bank in banks])))

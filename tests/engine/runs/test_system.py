@@ -123,7 +123,7 @@ def test_fund_is_the_slow_simulation_of_the_same_date_for_all():
             np.quantile(calls[stressed], 0.95), abs=4 * comparison.fund.se
         )
     assert result.probability.value == pytest.approx(stressed.mean(), rel=0.015)
-    assert "lack about 11%" in str(result.notes[0])
+    assert "no balance on about 11%" in str(result.notes[0])
 
 
 def test_pooling_saves_more_when_runs_do_not_coincide():

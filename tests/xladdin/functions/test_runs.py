@@ -196,7 +196,7 @@ def test_a_bank_in_stress_today_is_named_even_if_it_has_a_surplus():
 @pytest.mark.parametrize(
     ("density", "space"), [("joint", "levels"), ("independent", "ratio"), ("gamma", "levels")]
 )
-def test_plain_draws_let_her_check_the_shortfall(density, space):
+def test_plain_draws_let_the_user_check_the_shortfall(density, space):
     draws = pd.DataFrame.from_records(
         (rows := udfs.RAL_DRAWS(HISTORY, 60_000, density=density, space=space))[1:], columns=rows[0]
     )

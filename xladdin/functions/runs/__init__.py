@@ -1,1 +1,1 @@
-"""Deposit runs: volatility, the shortfall of one bank, and the tables of a system."""
+"""The worksheet functions for deposit runs: volatility, one bank's shortfall and the system's tables."""

@@ -35,8 +35,9 @@ DepositBalances = Annotated[
     Arg(
         read_deposits,
         Text(
-            "Balances, a column for each kind of deposit; oldest first or with dates.",
-            "Saldos, una columna por tipo de depósito; desde el más antiguo o con fechas.",
+            "The balances, with a column for each kind of deposit. Give dates, or put the oldest row first.",
+            "Los saldos, con una columna por tipo de depósito. Incluya las fechas, o ponga primero la fila "
+            "más antigua.",
         ),
     ),
 ]
@@ -45,11 +46,10 @@ Panel = Annotated[
     Arg(
         Grid.trimmed,
         Text(
-            "Columns date, bank, liquid_assets, liabilities and one or more of deposits. Or "
-            "account balances: "
-            "date, bank, code, balance.",
-            "Columnas fecha, banco, activos líquidos, pasivos y una o más de depósitos. O saldos contables: "
-            "fecha, banco, código, saldo.",
+            "A table with the columns date, bank, liquid_assets, liabilities and one or more of deposits. "
+            "Account balances also work, with the columns date, bank, code and balance.",
+            "Una tabla con las columnas fecha, banco, activos líquidos, pasivos y una o más de depósitos. "
+            "También sirven los saldos contables, con las columnas fecha, banco, código y saldo.",
         ),
     ),
 ]
@@ -58,8 +58,10 @@ AccountFormulas = Annotated[
     Arg(
         read_formulas,
         Text(
-            "For account balances: columns since, item and formula. Default: RAL_FORMULAS().",
-            "Para saldos contables: columnas desde, concepto y fórmula. Por defecto: RAL_FORMULAS().",
+            "The formulas that group account balances, in the columns since, item and formula. Default: "
+            "RAL_FORMULAS().",
+            "Las fórmulas que agrupan los saldos contables, en las columnas desde, concepto y fórmula. Por "
+            "defecto: RAL_FORMULAS().",
         ),
     ),
 ]
@@ -71,8 +73,9 @@ StressScenarios = Annotated[
     Arg(
         scenario_count(in_full=MOST_SCENARIOS),
         Text(
-            "Stress scenarios to draw for each bank, however rare stress is. Default: 20000.",
-            "Escenarios de estrés por banco, por raro que sea el estrés. Por defecto: 20000.",
+            "The number of stress scenarios to draw for each bank, however rare stress is. Default: 20000.",
+            "El número de escenarios de estrés que se simulan por banco, por raro que sea el estrés. Por "
+            "defecto: 20000.",
         ),
     ),
 ]
@@ -101,8 +104,8 @@ KernelName = Annotated[
     Arg(
         choice(*KERNELS),
         Text(
-            "gaussian (default), square or epanechnikov.",
-            "gaussian (gaussiano, por defecto), square (cuadrado) o epanechnikov.",
+            "The shape of the kernel: gaussian (default), square or epanechnikov.",
+            "La forma del kernel: gaussian (gaussiano, por defecto), square (cuadrado) o epanechnikov.",
         ),
     ),
 ]
@@ -111,11 +114,10 @@ DensityName = Annotated[
     Arg(
         choice(*DENSITIES),
         Text(
-            "joint (default) keeps each date's figures together; independent mixes dates, as eq. 3.2 is "
-            "printed; normal and gamma are the parametric alternatives.",
-            "joint (por defecto) mantiene juntas las cifras de cada fecha; independent mezcla "
-            "fechas, como la "
-            "ec. 3.2 impresa; normal y gamma son las alternativas paramétricas.",
+            "joint (default) keeps each date's figures together. independent mixes the dates, as eq. 3.2 is "
+            "printed. normal and gamma are the parametric alternatives.",
+            "joint (por defecto) mantiene juntas las cifras de cada fecha. independent mezcla las fechas, "
+            "como la ec. 3.2 impresa. normal y gamma son las alternativas paramétricas.",
         ),
     ),
 ]
@@ -124,10 +126,11 @@ Space = Annotated[
     Arg(
         choice(*SPACES),
         Text(
-            "levels (default): a density of assets, liabilities and volatility. ratio: of the index and "
-            "volatility, at the last liabilities; better for a growing bank.",
-            "levels (por defecto): densidad de activos, pasivos y volatilidad. ratio: del índice y la "
-            "volatilidad, con el último pasivo; mejor para un banco que crece.",
+            "levels (default) fits the density to liquid assets, liabilities and volatility. ratio fits it "
+            "to the index and volatility, and uses the last liabilities, which suits a growing bank.",
+            "levels (por defecto) ajusta la densidad a los activos líquidos, los pasivos y la volatilidad. "
+            "ratio la ajusta al índice y la volatilidad, y usa los últimos pasivos, lo que conviene a un "
+            "banco que crece.",
         ),
     ),
 ]
@@ -146,8 +149,8 @@ Horizon = Annotated[
     Arg(
         whole(1, MAX_HORIZON),
         Text(
-            "Periods of the data that the volatility covers. Default: 1.",
-            "Periodos de los datos que abarca la volatilidad. Por defecto: 1.",
+            "The number of periods (rows) of the data that the volatility covers. Default: 1.",
+            "El número de periodos (filas) de los datos que abarca la volatilidad. Por defecto: 1.",
         ),
     ),
 ]
@@ -156,10 +159,10 @@ VolatilityMethod = Annotated[
     Arg(
         choice(*METHODS),
         Text(
-            "garch (default): a SARIMA mean with a GARCH variance. ewma: RiskMetrics' exponential weighting, "
-            "also used when a series is too short or a fit fails.",
-            "garch (por defecto): media SARIMA con varianza GARCH. ewma: ponderación exponencial de "
-            "RiskMetrics, usada también si la serie es corta o el ajuste falla.",
+            "garch (default) fits a SARIMA mean and a GARCH variance. ewma uses RiskMetrics' exponential "
+            "weighting, which also serves when a series is too short or a fit fails.",
+            "garch (por defecto) ajusta una media SARIMA y una varianza GARCH. ewma usa la ponderación "
+            "exponencial de RiskMetrics, que también se aplica si la serie es corta o el ajuste falla.",
         ),
     ),
 ]
@@ -168,9 +171,10 @@ GarchOrders = Annotated[
     Arg(
         read_garch_orders,
         Text(
-            'Orders of the variance as text, "GARCH(r,s)". Default: "auto", by AIC, from 100 returns.',
-            'Órdenes de la varianza como texto, "GARCH(r,s)". Por defecto: "auto", por AIC, desde '
-            "100 retornos.",
+            'The orders of the variance as text, "GARCH(r,s)". The default, "auto", chooses them by AIC if '
+            "there are at least 100 returns.",
+            'Los órdenes de la varianza como texto, "GARCH(r,s)". Por defecto, "auto" los elige por AIC si '
+            "hay al menos 100 retornos.",
         ),
     ),
 ]

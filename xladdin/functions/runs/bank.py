@@ -1,4 +1,4 @@
-"""One bank, from its liquid assets, liabilities and volatility."""
+"""The worksheet functions for one bank's liquid assets, liabilities and volatility."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated
@@ -39,7 +39,7 @@ from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Keys, Table
 
-# Words, not a blank or 0, so that a formula that uses the figure fails.
+# The cell holds words and not a blank or 0, so that a formula that uses the figure fails.
 TOO_RARE = Text("stress too rare", "estrés muy raro")
 VARIABLES = {"levels": ("liquid_assets", "liabilities", "volatility"), "ratio": ("index", "volatility")}
 
@@ -63,7 +63,7 @@ def with_error(
 
 
 def table_of(header: Sequence[str], rows: Sequence[Mapping[str, object]], notes: Sequence[Text]) -> Table:
-    """A key that a row lacks is an empty cell."""
+    """Build a table from rows of keys and values. A key that a row lacks gives an empty cell."""
     return Table({key: [row.get(key) for row in rows] for key in header}, notes)
 
 
@@ -166,9 +166,10 @@ def ral_quantiles(
 @declare(
     Category.RUNS,
     Text(
-        "For a chart: one variable's histogram, and its margin under the kernel, normal and gamma densities.",
-        "Para un gráfico: el histograma de una variable y su marginal con las densidades kernel, "
-        "normal y gamma.",
+        "Chart data: one variable's histogram, and its marginal distribution under the kernel, normal and "
+        "gamma densities.",
+        "Datos para un gráfico: el histograma de una variable y su distribución marginal con las densidades "
+        "kernel, normal y gamma.",
     ),
     lambda: [example_history(), "volatility"],
 )
@@ -179,8 +180,9 @@ def ral_density(
         Arg(
             choice("volatility", "liquid_assets", "liabilities", "index"),
             Text(
-                "volatility (default), liquid_assets, liabilities or index.",
-                "volatility (volatilidad, por defecto), liquid_assets, liabilities o index.",
+                "The variable to show: volatility (default), liquid_assets, liabilities or index.",
+                "La variable que se muestra: volatility (volatilidad, por defecto), liquid_assets, "
+                "liabilities o index.",
             ),
         ),
     ] = "volatility",

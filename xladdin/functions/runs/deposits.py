@@ -72,10 +72,24 @@ def deposit_var(
     return var_table(fit, p, horizon)
 
 
+def model_text(label: str) -> Text:
+    """Return a model's name in both languages. Only the decimal mark of a decay differs."""
+    return Text(label, label.replace(".", ","))
+
+
 def var_table(fit: DepositVolatility, p: float, horizon: int) -> Table:
     header = ("kind", "balance", "mean", "volatility", "var", "var_amount", "var_zero_mean", "model")
     rows = [
-        (v.name, v.balance, v.mean, v.volatility, v.var, v.var * v.balance, v.var_zero_mean, v.model)
+        (
+            v.name,
+            v.balance,
+            v.mean,
+            v.volatility,
+            v.var,
+            v.var * v.balance,
+            v.var_zero_mean,
+            model_text(v.model),
+        )
         for v in fit.value_at_risk(p, horizon)
     ]
     return Table.of_rows(header, rows, fit.notes)

@@ -1,4 +1,4 @@
-"""What stands behind table 4.1, bank by bank: its stress, its model, table A4 and chart 3.1."""
+"""The worksheet functions that give each bank's details: its stress, its model, table A4 and chart 3.1."""
 
 from typing import Annotated
 
@@ -20,6 +20,7 @@ from xladdin.functions.runs.arguments import (
     StressScenarios,
 )
 from xladdin.functions.runs.bank import chi_square_keys, frequencies, table_of, with_error
+from xladdin.functions.runs.deposits import model_text
 from xladdin.functions.runs.sample import example_panel
 from xladdin.functions.runs.settings import DEFAULTS, ModelSettings
 from xladdin.functions.runs.study import Study
@@ -77,7 +78,7 @@ def ral_banks(
                 row |= with_error(
                     f"required_index_{100 * level:.0f}", result.required_indices.get(level), None
                 )
-        model = bank.fitted.volatility.label if bank.fitted.volatility else None
+        model = model_text(bank.fitted.volatility.label) if bank.fitted.volatility else None
         rows.append(row | {"seed": bank.seed, "model": model, "remarks": join(bank.notes)})
     return table_of(BANK_COLUMNS, rows, study.notes)
 
@@ -115,12 +116,10 @@ def ral_test_table(
 @declare(
     Category.RUNS,
     Text(
-        "For chart 3.1 of many banks: each one's liquidity index and stress threshold by date, in "
-        "the order of "
-        "RAL_TABLE. Every bank takes the same number of rows; a short history repeats its last.",
-        "Para el gráfico 3.1 de varios bancos: el índice de liquidez y el umbral de cada uno por "
-        "fecha, en el "
-        "orden de RAL_TABLE. Todos ocupan igual número de filas; una historia corta repite la última.",
+        "The data of chart 3.1: each bank's liquidity index and stress threshold by date, in the order of "
+        "RAL_TABLE. Every bank takes the same number of rows, so a short history repeats its last row.",
+        "Los datos del gráfico 3.1: el índice de liquidez y el umbral de cada banco por fecha, en el orden "
+        "de RAL_TABLE. Todos ocupan igual número de filas, así que una historia corta repite la última.",
     ),
     lambda: [example_panel()],
 )
@@ -136,7 +135,10 @@ def ral_charts(
         int,
         Arg(
             whole(1, limits.SERIES),
-            Text("How many banks. Default: all.", "Cuántos bancos. Por defecto: todos."),
+            Text(
+                "The number of banks to show. Default: all.",
+                "El número de bancos que se muestran. Por defecto: todos.",
+            ),
         ),
     ] = limits.SERIES,
     rows_per_bank: Annotated[
@@ -144,10 +146,10 @@ def ral_charts(
         Arg(
             whole(2, MAX_DATES),
             Text(
-                "A longer history is thinned, keeping its worst dates. Default: the longest "
-                "history, up to 400.",
-                "Una historia más larga se reduce, con sus peores fechas. Por defecto: la más "
-                "larga, hasta 400.",
+                "The number of rows for each bank. A longer history keeps its worst dates. Default: the "
+                "length of the longest history, up to 400.",
+                "El número de filas por banco. De una historia más larga se conservan las peores fechas. "
+                "Por defecto: el largo de la historia más larga, hasta 400.",
             ),
         ),
     ] = None,

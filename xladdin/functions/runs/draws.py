@@ -21,10 +21,11 @@ MOST_DRAWS = 200_000
 @declare(
     Category.RUNS,
     Text(
-        "Draws from one bank's density, stressed or not, as the paper makes them. A positive shortfall is a "
-        "stress; the quantiles of those check RAL_SHORTFALL.",
-        "Escenarios de la densidad de un banco, con o sin estrés, como en el artículo. Un faltante positivo "
-        "es un estrés; los cuantiles de esos comprueban RAL_SHORTFALL.",
+        "Draws from one bank's density, stressed or not, as in the paper. A draw with a positive shortfall "
+        "is a stress, and the quantiles of those draws can be used to check RAL_SHORTFALL.",
+        "Escenarios de la densidad de un banco, con o sin estrés, como en el artículo. Un escenario con "
+        "faltante positivo es un estrés, y los cuantiles de esos escenarios sirven para comprobar "
+        "RAL_SHORTFALL.",
     ),
     lambda: [example_history(), 5],
 )
@@ -32,7 +33,13 @@ def ral_draws(
     history: OneHistory,
     draws: Annotated[
         int,
-        Arg(whole(1, MOST_DRAWS), Text("How many. Default: 2000.", "Cuántos escenarios. Por defecto: 2000.")),
+        Arg(
+            whole(1, MOST_DRAWS),
+            Text(
+                "The number of draws. Default: 2000.",
+                "El número de escenarios. Por defecto: 2000.",
+            ),
+        ),
     ] = PAPER_DRAWS,
     seed: Seed = DEFAULT_SEED,
     kernel: KernelName = "gaussian",

@@ -35,18 +35,19 @@ from xladdin.registry.headlines import (
 )
 from xladdin.registry.results import Table
 
-# Dates read by all forecasts and resamples, each forecast counting as so many more: under a minute in a cell.
+# Work is counted in dates read by the forecasts and resamples, plus a fixed cost for each forecast.
+# The limit in a cell allows under a minute.
 _WORK_IN_CELL, _WORK_IN_FULL_RUN, _FORECAST_WORK = 400_000_000, 40_000_000_000, 1_000
-# The headline's horizon is a label, and sets the paper's number of periods.
+# The paper's horizon is not passed on, because the headline's own horizon, such as 1M, determines it.
 PASSED_ON = tuple(name for name in MODEL_KEYS if name != "horizon")
 _KEYS = {
     "paper": Key(
         scalars.flag,
         Text(
-            "Whether to give the paper's figures, which are slow. Default: with check, or if the panel is "
-            "small.",
-            "Si se dan las cifras del artículo, que son lentas. Por defecto: al comprobar, o si el panel es "
-            "pequeño.",
+            "Whether to give the paper's figures, which are slow to compute. By default they are given if "
+            "check is yes or the panel is small.",
+            "Si se dan las cifras del artículo, que tardan en calcularse. Por defecto se dan si comprobar "
+            "es sí o el panel es pequeño.",
         ),
         ("artículo",),
     ),
@@ -54,8 +55,10 @@ _KEYS = {
     "formulas": Key(
         read_formula_text,
         Text(
-            "For account balances: the text that RAL_FORMULA_TEXT gives. Default: annex A1, corrected.",
-            "Para saldos contables: el texto que da RAL_FORMULA_TEXT. Por defecto: el anexo A1, corregido.",
+            "The formulas that group account balances, as the text that RAL_FORMULA_TEXT gives. Default: "
+            "annex A1, corrected.",
+            "Las fórmulas que agrupan los saldos contables, como el texto que da RAL_FORMULA_TEXT. Por "
+            "defecto: el anexo A1, corregido.",
         ),
         ("fórmulas",),
     ),

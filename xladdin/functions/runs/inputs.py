@@ -1,4 +1,4 @@
-"""From a panel, or from account balances, to what the method works on."""
+"""The worksheet functions that prepare the inputs: account formulas, derived balances and settings."""
 
 from typing import Annotated
 
@@ -18,8 +18,8 @@ from xladdin.registry.results import Plain, Table
     Category.RUNS,
     Text(
         "Annex A1's account formulas for each of its three periods. Copy them as values to edit them.",
-        "Las fórmulas de cuentas del anexo A1 para cada uno de sus tres periodos. Cópielas como "
-        "valores para editarlas.",
+        "Las fórmulas de cuentas del anexo A1 para cada uno de sus tres periodos. Cópielas como valores "
+        "para editarlas.",
     ),
     lambda: [],
 )
@@ -57,8 +57,8 @@ def ral_formula_text(formulas: AccountFormulas = None) -> Plain:
     Category.RUNS,
     Text(
         "Each bank's liquid assets, liabilities and deposits at each date, from its account balances.",
-        "Los activos líquidos, pasivos exigibles y depósitos de cada banco en cada fecha, según sus "
-        "saldos contables.",
+        "Los activos líquidos, pasivos exigibles y depósitos de cada banco en cada fecha, según sus saldos "
+        "contables.",
     ),
     lambda: [example_accounts()],
 )
@@ -68,8 +68,8 @@ def ral_accounts(
         Arg(
             Grid.trimmed,
             Text(
-                "Columns date, bank (optional), code and balance.",
-                "Columnas fecha, banco (opcional), código y saldo.",
+                "A table with the columns date, bank (optional), code and balance.",
+                "Una tabla con las columnas fecha, banco (opcional), código y saldo.",
             ),
         ),
     ],

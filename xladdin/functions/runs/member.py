@@ -1,4 +1,4 @@
-"""One bank out of a panel. Only that bank is fitted, so these stay light on a large panel."""
+"""The worksheet functions for one bank of a panel. They fit only that bank, so they stay fast."""
 
 from typing import Annotated, Any
 
@@ -34,18 +34,17 @@ BankName = Annotated[
 
 def _history(study: Study) -> tuple[History, DepositVolatility]:
     fitted = study.fitted()[0]
-    assert fitted.history and fitted.volatility  # a lone bank's failure is raised
+    assert fitted.history and fitted.volatility  # with a single bank, a failure has been raised
     return fitted.history, fitted.volatility
 
 
 @declare(
     Category.RUNS,
     Text(
-        "One bank's liquid assets, liabilities and deposit volatility at each date, with its liquidity index "
-        "and the threshold below which it is in stress (chart 3.1).",
-        "Los activos líquidos, pasivos y volatilidad de los depósitos de un banco en cada fecha, "
-        "con su índice "
-        "de liquidez y el umbral bajo el cual está en estrés (gráfico 3.1).",
+        "One bank's liquid assets, liabilities and deposit volatility at each date, with its liquidity "
+        "index and the threshold below which it is in stress (chart 3.1).",
+        "Los activos líquidos, pasivos y volatilidad de los depósitos de un banco en cada fecha, con su "
+        "índice de liquidez y el umbral bajo el cual está en estrés (gráfico 3.1).",
     ),
     lambda: [example_panel(), "SIM-01"],
 )
@@ -60,10 +59,10 @@ def ral_history(
         Arg(
             whole(2, MAX_DATES),
             Text(
-                "For a chart only: thins a longer history to so many rows, keeping the worst dates. "
-                "Default: all.",
-                "Solo para gráficos: reduce una historia más larga a estas filas, con las peores "
-                "fechas. Por defecto: todas.",
+                "For charts only: the largest number of rows to give. A longer history keeps its worst "
+                "dates. Default: all rows.",
+                "Solo para gráficos: el número máximo de filas. De una historia más larga se conservan las "
+                "peores fechas. Por defecto: todas las filas.",
             ),
         ),
     ] = MAX_DATES,
@@ -103,7 +102,7 @@ def ral_bank(
     study = Study.of(panel, report_date, settings, formulas).only(bank)
     assessed = study.assessed(p, scenarios, seed)[0]
     fitted, result = assessed.fitted, assessed.shortfall
-    assert fitted.history and fitted.density and result  # a lone bank's failure is raised
+    assert fitted.history and fitted.density and result  # with a single bank, a failure has been raised
     keys = {
         "bank": fitted.bank.name,
         "date": fitted.bank.dates[-1],

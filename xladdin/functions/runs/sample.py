@@ -17,7 +17,7 @@ WEEKS = 382  # as many as the paper has
 HEADER = ("date", "bank", "liquid_assets", "liabilities", "demand_deposits", "time_deposits")
 _SEED = 2005
 _LAST_DAY = "2025-12-26"
-# Liabilities and liquid assets in September 2005, then the weekly volatility that the simulated run reaches.
+# Each bank's liabilities and liquid assets in September 2005, and the weekly volatility of its simulated run.
 _BANKS = (
     (176.19, 41.03, 0.19), (13.73, 7.22, 0.20), (9.47, 3.93, 0.20), (1870.44, 471.04, 0.22),
     (618.39, 252.29, 0.24), (129.37, 32.10, 0.17), (181.49, 48.90, 0.18), (192.93, 52.76, 0.17),
@@ -37,7 +37,7 @@ def _wander(shocks: Floats, memory: float) -> Floats:
 
 
 def simulated_bank(number: int, weeks: int = WEEKS) -> Floats:
-    """(weeks, 4), the figures of `HEADER`. Deposits grow, with a run a third of the way through."""
+    """Return the four figures of `HEADER` by week. Deposits grow, with a run a third of the way through."""
     liabilities, assets, peak = _BANKS[number - 1]
     random, time = generator(_SEED, number), np.linspace(0, 1, weeks)
     run = np.exp(-0.5 * ((time - 0.3 - 0.03 * random.standard_normal()) * weeks / 14) ** 2)

@@ -38,9 +38,9 @@ MODEL_KEYS: Mapping[str, Key] = {
     "frequency": Key(
         choice(*FREQUENCIES),
         Text(
-            "as_given (default); or weekly or monthly, which take the last date of each period.",
-            "as_given (como vienen, por defecto); o weekly o monthly, que toman la última fecha de "
-            "cada periodo.",
+            "as_given (default) uses every date. weekly and monthly use the last date of each week or month.",
+            "as_given (por defecto) usa todas las fechas. weekly y monthly usan la última fecha de cada "
+            "semana o mes.",
         ),
         ("frecuencia",),
     ),
@@ -63,9 +63,10 @@ MODEL_KEYS: Mapping[str, Key] = {
     "deposit_columns": Key(
         words,
         Text(
-            "Headers of the kinds of deposit, with commas between. Default: those that name deposits.",
-            "Encabezados de los tipos de depósito, separados por comas. Por defecto: los que "
-            "nombran depósitos.",
+            "The headers of the kinds of deposit, separated by commas. Default: the headers that name "
+            "deposits.",
+            "Los encabezados de los tipos de depósito, separados por comas. Por defecto: los que nombran "
+            "depósitos.",
         ),
         ("columnas de depósitos",),
     ),
@@ -78,10 +79,10 @@ MODEL_KEYS: Mapping[str, Key] = {
     "measure": Key(
         choice(*MEASURES),
         Text(
-            "deviation (default): volatility is the standard deviation. var: the 95% VaR, as in annex A6.",
-            "deviation (por defecto): la volatilidad es la desviación estándar. var: el VaR al "
-            "95%, como en el "
-            "anexo A6.",
+            "deviation (default) measures volatility by the standard deviation. var measures it by the 95% "
+            "VaR, as in annex A6.",
+            "deviation (por defecto) mide la volatilidad con la desviación estándar. var la mide con el VaR "
+            "al 95%, como en el anexo A6.",
         ),
         ("medida de volatilidad",),
     ),

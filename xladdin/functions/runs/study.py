@@ -1,4 +1,4 @@
-"""What the functions of a panel share: the banks as selected, fitted and simulated, each done once."""
+"""The steps that the functions of a panel share. Reading, fitting and simulating are each done once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _read = remembered(read_banks)
 
 @remembered
 def _fitted(banks: tuple[Bank, ...], model: Model) -> tuple[Fitted, ...]:
-    # The volatility models are the slow part, and serve every horizon.
+    # The volatility models are the slow part, and one fit serves every horizon.
     usual = replace(model, horizon=1)
     if model == usual:
         return fit_banks(banks, model)
@@ -45,6 +45,8 @@ def _assessed(
 
 @dataclass(frozen=True)
 class Study:
+    """The selected banks and dates of a panel, with the model to apply and the notes from reading it."""
+
     banks: tuple[Bank, ...]
     model: Model
     when: ReportDate
@@ -70,7 +72,7 @@ class Study:
         return cls(banks, settings.model, when, notes)
 
     def only(self, name: str | None) -> "Study":
-        """The bank of that name or, with none, the one with the largest liabilities at the report's date."""
+        """Keep only the named bank or, without a name, the one with the largest liabilities at `when`."""
         if name is None:
             sizes = [
                 (held.liabilities if (held := self.when.position(bank, None)) else 0) for bank in self.banks
@@ -101,7 +103,7 @@ class Study:
 
 
 def grouped_notes(banks: Sequence[Assessed]) -> list[Text]:
-    """Each distinct note once, with the banks that it is about."""
+    """Return each distinct note once, led by the banks that it is about."""
     about: dict[Text, list[str]] = {}
     for bank in banks:
         for note in bank.notes:

@@ -1,4 +1,4 @@
-"""Every bank of a panel: table 4.1, the system's figures and the common fund."""
+"""The worksheet functions for all banks of a panel: table 4.1, the system's figures and the common fund."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -94,13 +94,16 @@ def _horizon_days(study: Study) -> int:
 
 
 def _horizon_notes(study: Study) -> list[Text]:
-    """The horizon counts rows, so a daily file gives a day's need, and 30 on a monthly one gives years."""
+    """Return a caution if the paper's horizon is a single day or over half a year.
+
+    The horizon counts rows, so a daily file gives one day's need, and 30 rows of a monthly file span years.
+    """
     days = _horizon_days(study)
     if days in _USUAL_DAYS or (days < _USUAL_DAYS.start and study.model.horizon > 1):
         return []
     far = Text(
-        f"the paper's horizon counts rows of the data, and in days it is {days}, where the paper has a week; "
-        'set "horizon" or "frequency".',
+        f"the paper's horizon counts rows of the data, and in days it is {days}, whereas the paper uses a "
+        'week; set "horizon" or "frequency".',
         f"el horizonte del artículo cuenta filas de los datos, y en días es {days}, cuando el artículo usa "
         'una semana; indique "horizon" o "frequency".',
     )
@@ -108,7 +111,7 @@ def _horizon_notes(study: Study) -> list[Text]:
 
 
 def _panel_notes(study: Study) -> list[Text]:
-    """What makes the system's figure less than it seems: late banks, and periods that differ."""
+    """Return notes on what weakens the system's figure: an odd horizon, late banks and mixed frequencies."""
     notes, spacing = _horizon_notes(study), usual_spacing(study.banks)
     if late := [bank.name for bank in study.when.recent(study.banks) if not study.when.lists(bank)]:
         names = f"{len(late)} ({listed(late, 4)})"
@@ -123,8 +126,10 @@ def _panel_notes(study: Study) -> list[Text]:
         notes.append(
             CAUTION
             + Text(
-                'reporting at another frequency, so volatility covers another period; set "frequency".',
-                'con otra frecuencia, así que su volatilidad abarca otro periodo; indique "frequency".',
+                "reporting at another frequency than the other banks, so the volatility covers a different "
+                'period; set "frequency".',
+                "con una frecuencia distinta a la de los demás bancos, así que la volatilidad abarca otro "
+                'periodo; indique "frequency".',
             ).prefixed(listed(odd))
         )
     return notes
@@ -232,15 +237,16 @@ def ral_system(
     coverage = [*_coverage_notes(system_row(banks, study.when, p)), *_panel_notes(study)]
     if lacking:
         unknown = Text(
-            f"Banks with no required index: {lacking}. Their need is not measured, and adds nothing.",
-            f"Bancos sin índice requerido: {lacking}. Su necesidad no se mide, y no suma nada.",
+            f"Banks with no required index: {lacking}. Their need is not measured, so it is not in the "
+            "total.",
+            f"Bancos sin índice requerido: {lacking}. Su necesidad no se mide, así que no entra en el total.",
         )
         coverage.insert(0, unknown)
     return Keys(keys, [*_leading_notes(banks, study.when, p), *coverage, *study.notes])
 
 
 def _leading_notes(banks: Sequence[Assessed], when: ReportDate, p: float) -> list[Text]:
-    """What fits on a summary. RAL_TABLE and RAL_BANKS give every note."""
+    """Return the few notes that fit on a summary. RAL_TABLE and RAL_BANKS give every note."""
     if len(banks) <= _BANKS_WITH_ALL_NOTES:
         return grouped_notes(banks)
     short = [bank for bank in banks if (held := position(bank, when, p)) and (held.gap or 0) > 0]
@@ -256,8 +262,8 @@ def _leading_notes(banks: Sequence[Assessed], when: ReportDate, p: float) -> lis
     ]:
         notes.append(
             Text(
-                "falling short with no observed stress, so by smoothing alone.",
-                "con faltante pero sin estrés observado, es decir, solo por el suavizado.",
+                "a shortfall with no observed stress, which comes only from the smoothing of the density.",
+                "un faltante sin estrés observado, que proviene solo del suavizado de la densidad.",
             ).prefixed(listed(smoothed))
         )
     if warned := sum(bool(bank.notes) for bank in banks):
@@ -312,9 +318,10 @@ def ral_fund(
     if stress != study.model.stress:
         notes.append(
             Text(
-                "The fund and its separate needs use the joint density: no other keeps the dates.",
-                "El fondo y sus necesidades por separado usan la densidad conjunta: solo ella "
-                "conserva las fechas.",
+                "The fund and the separate needs use the joint density, because only that one keeps each "
+                "date's figures together.",
+                "El fondo y las necesidades por separado usan la densidad conjunta, porque solo ella "
+                "mantiene juntas las cifras de cada fecha.",
             )
         )
     banks = replace(study, model=replace(study.model, stress=stress)).assessed(p, scenarios, seed)

@@ -13,7 +13,7 @@ GARCH_SERIES_IN_CELL = 100
 PAIRS_OF_DATES_IN_CELL = 160_000_000
 SCENARIOS_IN_CELL = 40_000_000
 SCENARIOS_IN_FULL_RUN = 5_000_000_000
-# Stress is drawn directly from a kernel density, but must be waited for under the others.
+# Stress is drawn directly from a kernel density. The other densities need many draws to find each one.
 _PARAMETRIC_COST = 20
 _COMPACT_KERNEL_COST = 10
 
@@ -31,11 +31,14 @@ def check_fitting(deposits: Sequence[Deposits], model: VolatilityModel) -> None:
 
 
 def check_densities(lengths: Sequence[int], model: StressModel) -> None:
-    """Choosing bandwidths compares every pair of dates, up to a cap."""
+    """Refuse too many dates. Choosing bandwidths compares every pair of dates, up to a maximum."""
     cost = sum(min(length**2, MOST_PAIRS) for length in lengths)
     cost *= 1 if model.kernel == "gaussian" else _COMPACT_KERNEL_COST
     dates = sum(lengths)
-    what = Text(f"Choosing bandwidths for {dates:,} dates", f"Elegir anchos para {dates} fechas")
+    what = Text(
+        f"Choosing bandwidths for {dates:,} dates",
+        f"Elegir anchos de banda para {dates} fechas",
+    )
     limits.check_work(cost, PAIRS_OF_DATES_IN_CELL, what=what)
 
 

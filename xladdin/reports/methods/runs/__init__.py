@@ -56,7 +56,7 @@ def layout(book: Book) -> None:
     system = summary.add_figures(book, calls, first)
     calls.headline.add_sheet().page.widths[1] = _FIGURE_PIXELS
     add_stress(calls.headline)
-    # One bank's tables are a row each, and its page of detail has its model.
+    # With a single bank each table has one row, so they share a sheet. The bank's own sheet shows its model.
     together = tables.shared_sheet(book) if not book.live and calls.banks() == 1 else None
     table = tables.add_table_4_1(book, calls, system, together)
     tables.add_shortfalls(book, calls, together)
@@ -78,11 +78,12 @@ METHOD = Method(
             "panel",
             Text("Balances", "Saldos"),
             Text(
-                "A row for each bank and date: date, bank, liquid_assets, liabilities, and a column for each "
-                "kind of deposit. Or account balances: date, bank, code, balance.",
-                "Una fila por banco y fecha: fecha, banco, activos líquidos, pasivos y una columna "
-                "por tipo de "
-                "depósito. O saldos contables: fecha, banco, código, saldo.",
+                "A row for each bank and date, with the columns date, bank, liquid_assets, liabilities and "
+                "one for each kind of deposit. Account balances also work, with the columns date, bank, "
+                "code and balance.",
+                "Una fila por banco y fecha, con las columnas fecha, banco, activos líquidos, pasivos y una "
+                "por tipo de depósito. También sirven los saldos contables, con las columnas fecha, banco, "
+                "código y saldo.",
             ),
             sample_panel,
             headings=_headings(HEADER, _SPANISH_HEADER),
@@ -91,9 +92,10 @@ METHOD = Method(
             "formulas",
             Text("Account formulas", "Fórmulas de cuentas"),
             Text(
-                "For account balances: columns since, item and formula. Default: annex A1, corrected.",
-                "Para saldos contables: columnas desde, concepto y fórmula. Por defecto: el anexo "
-                "A1, corregido.",
+                "The formulas that group account balances, in the columns since, item and formula. Default: "
+                "annex A1, corrected.",
+                "Las fórmulas que agrupan los saldos contables, en las columnas desde, concepto y fórmula. "
+                "Por defecto: el anexo A1, corregido.",
             ),
             _formulas,
             simulated=False,

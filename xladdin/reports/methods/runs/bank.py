@@ -1,4 +1,4 @@
-"""One bank in detail, by live formulas; and chart 3.1 for every bank."""
+"""The sheet that shows one bank in detail, and the sheet with chart 3.1 for every bank."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ _KINDS_IN_TEMPLATE = 7
 _NAME_PIXELS = 170
 _MODEL_PIXELS = 260
 _CHART_SCENARIOS = 1_000_000
-_DENSITY = "[=0]0;[<0.0001]0.0E+00;General"  # per unit of money, it may be minute
+_DENSITY = "[=0]0;[<0.0001]0.0E+00;General"  # a density per unit of money may be tiny
 _LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 0.99)
 _THRESHOLD = Text("Stress threshold", "Umbral de estrés")
 _DATES = Column("date", format=styles.DATE)
@@ -55,7 +55,7 @@ _KEYS = (
 
 
 def index_chart(title: Ref, dates: Ref, index: Ref, threshold: Ref) -> Chart:
-    """The paper's chart 3.1."""
+    """Return the paper's chart 3.1, of the liquidity index against the stress threshold."""
     series = [Series(labels.INDEX, dates, index), Series(_THRESHOLD, dates, threshold)]
     return Chart(
         title,
@@ -66,7 +66,7 @@ def index_chart(title: Ref, dates: Ref, index: Ref, threshold: Ref) -> Chart:
 
 
 def add_bank(book: Book, calls: Calls) -> list[Chart]:
-    """Returns its chart 3.1 and one of its liabilities, unless the bank failed."""
+    """Add one bank's sheet. Return its chart 3.1 and a chart of its liabilities, unless the bank failed."""
     sheet = book.sheet(
         Text("Bank", "Banco"),
         Text("One bank in detail, by the paper's method", "Un banco en detalle, según el artículo"),
@@ -76,7 +76,7 @@ def add_bank(book: Book, calls: Calls) -> list[Chart]:
         "Elija el banco en la hoja de parámetros. Sus cifras son las de su fila en la tabla 4.1.",
     )
     call = calls("RAL_BANK")
-    # A bank that the user named must be there; the default one may fail like any other.
+    # If a bank that the user named fails, the report stops. If the default bank fails, it goes on.
     keys = sheet.keys(None, call, _KEYS, help=help, optional=not book.setting("bank").value)
     sheet.page.widths[1] = _NAME_PIXELS
     sheet.notes(call)
@@ -150,7 +150,7 @@ def _quantile_charts(book: Book, calls: Calls, history: Call, keys: Block) -> li
     if not book.live and not measured.value:
         return []
     levels = book.workings.grid(["p"], [[level] for level in _LEVELS]).whole
-    # A curve from the median up keeps half of its draws, and no chart shows the gain from more.
+    # Quantiles from the median up keep half of the draws in memory, and more would not change the chart.
     scenarios = native(
         "IF(N({0})>{1},{1},IF(N({0})=0,{2},{0}))",
         lambda asked, most, usual: min(asked, most) if isinstance(asked, int | float) and asked else usual,
@@ -202,17 +202,17 @@ def add_all_charts(book: Book, calls: Calls) -> None:
     sheet = book.sheet(Text("Chart 3.1", "Gráfico 3.1"), title)
     sheet.line(
         Text(
-            "In the order of table 4.1. A bank is in stress where its index (blue) is under the "
-            "threshold (orange).",
-            "En el orden de la tabla 4.1. Un banco está en estrés donde su índice (azul) queda bajo "
-            "el umbral (naranja).",
+            "The banks are in the order of table 4.1. A bank is in stress where its index (blue) is under "
+            "the threshold (orange).",
+            "Los bancos siguen el orden de la tabla 4.1. Hay estrés donde el índice (azul) queda bajo el "
+            "umbral (naranja).",
         )
     )
     if book.live:
         sheet.line(
             Text(
-                f"The first {count} are shown; a report has all.",
-                f"Se muestran los primeros {count}; un informe trae todos.",
+                f"The first {count} banks are shown here. A report shows all of them.",
+                f"Aquí se muestran los primeros {count} bancos. Un informe los muestra todos.",
             )
         )
     book.show_run_status(sheet)
@@ -220,7 +220,7 @@ def add_all_charts(book: Book, calls: Calls) -> None:
     table = book.workings.series(call, columns, count * points, repeat=False, stored="charts")
 
     def name(top: int) -> Ref:
-        """A spare chart's is blank, and a bare reference to it would show 0."""
+        """Return the title of a chart. A spare chart has none, and a plain reference would show 0."""
         return book.workings.value(joined(table.part(top, 0), "")) if book.live else table.part(top, 0)
 
     charts = [

@@ -11,12 +11,14 @@ from xladdin.reports.headline_pages import HeadlinePages
 
 BANKS_IN_TEMPLATE = 300
 _WHY = Text(
-    "The headline is the liquid assets, over liabilities, that meet a run, and what the banks lack of them. "
-    "It differs from the paper's figure at the same horizon because it counts falls in deposits and not "
-    "growth, and uses every date, so a bank needs no past stress to be measured.",
-    "La cifra principal son los activos líquidos, sobre los pasivos, que cubren una corrida, y lo que les "
-    "falta a los bancos. Difiere de la del artículo al mismo horizonte porque cuenta las caídas de los "
-    "depósitos y no su crecimiento, y usa todas las fechas, así que mide también al banco sin estrés previo.",
+    "The headline gives the liquid assets needed to meet a run, as a share of liabilities, and how much of "
+    "that the banks lack. It differs from the paper's figure at the same horizon in two ways: it counts "
+    "falls in deposits but not growth, and it uses every date, so it also measures a bank with no past "
+    "stress.",
+    "La cifra principal da los activos líquidos necesarios para cubrir una corrida, sobre los pasivos, y "
+    "cuánto de eso les falta a los bancos. Difiere de la del artículo al mismo horizonte en dos cosas: "
+    "cuenta las caídas de los depósitos y no su crecimiento, y usa todas las fechas, así que también mide a "
+    "un banco sin estrés previo.",
 )
 
 

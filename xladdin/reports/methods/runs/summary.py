@@ -20,7 +20,7 @@ _NAME_LETTERS = 14
 _BY_PAPER = Text(" (paper)", " (artículo)")
 _NEED_SHARE = Text("As a share of liabilities", "Como porcentaje de los pasivos")
 _NET = Text("Shortfall, net of surpluses", "Faltante, neto de excedentes")
-# Key, label, format, the key of its simulation error, and its meaning.
+# Each figure's key, label, number format, key of its simulation error, and explanation.
 _FIGURES: tuple[tuple[str, Text, str, str, Text | str], ...] = (
     (
         "need", labels.NEED, styles.AMOUNT, "need_se",
@@ -32,15 +32,15 @@ _FIGURES: tuple[tuple[str, Text, str, str, Text | str], ...] = (
     (
         "need_share", _NEED_SHARE, styles.PERCENT, "need_share_se",
         Text(
-            "Of the banks with a required index or with no observed stress.",
-            "De los bancos con índice requerido o sin estrés observado.",
+            "It covers the banks with a required index or with no observed stress.",
+            "Abarca los bancos con índice requerido o sin estrés observado.",
         ),
     ),
     (
         "shortfall_share", _NET, styles.PERCENT, "required_index_se",
         Text(
-            "Table 4.1's system row, over the banks with a required index. Negative is a surplus.",
-            "Fila del sistema en la tabla 4.1, con los bancos con índice requerido. Si es negativo, sobra.",
+            "The system's row of table 4.1. A negative figure is a surplus.",
+            "La fila del sistema en la tabla 4.1. Una cifra negativa es un excedente.",
         ),
     ),
     ("banks", Text("Banks reporting", "Bancos con saldo"), styles.COUNT, "", ""),
@@ -69,17 +69,18 @@ _FIGURES: tuple[tuple[str, Text, str, str, Text | str], ...] = (
 _PAPER = Text("The paper's method, at its own horizon", "El método del artículo, a su propio horizonte")
 _MEANING = Text(
     "A bank is in stress when its liquidity index (liquid assets over liabilities) is below a threshold, by "
-    "default twice the volatility of its deposits. The paper's required index meets that threshold in as "
-    "many simulated stresses as the confidence level says, and the shortfall is that less the actual index.",
+    "default twice the volatility of its deposits. The paper's required index is the quantile of that "
+    "threshold among the simulated stresses, at the confidence level. The shortfall is the required index "
+    "less the actual one.",
     "Un banco está en estrés si su índice de liquidez (activos líquidos sobre pasivos) es menor que un "
-    "umbral, por defecto el doble de la volatilidad de sus depósitos. El índice requerido del artículo "
-    "alcanza ese umbral en tantos escenarios de estrés como indique la confianza, y el faltante es ese "
-    "índice menos el actual.",
+    "umbral, por defecto el doble de la volatilidad de sus depósitos. El índice requerido del artículo es "
+    "el cuantil de ese umbral en los escenarios de estrés, al nivel de confianza. El faltante es el índice "
+    "requerido menos el actual.",
 )
 
 
 def add_figures(book: Book, calls: Calls, sheet: Sheet) -> Block:
-    """Returns the system's keys at both dates."""
+    """Add the headline and the paper's figures, and return the system's keys at both dates."""
     # The block "system" keeps the keys that it has in templates of format 1.
     keys = ["date", *(key for key, *_ in _FIGURES[:-1]), "banks_failed"]
     errors = [error for *_, error, _ in _FIGURES if error]
@@ -95,7 +96,7 @@ def add_figures(book: Book, calls: Calls, sheet: Sheet) -> Block:
             "figure",
             joined(
                 book.words(Text("At a confidence of ", "Con una confianza del ")),
-                labels.percent(book.setting("p")),
+                labels.percent(book.setting("p"), book.language),
             ),
             styles.TEXT,
         ),

@@ -1,4 +1,4 @@
-"""The pages on all banks. In a template the button fills them."""
+"""The sheets that cover all banks. In a template, the full-simulation button fills them."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ def shared_sheet(book: Book) -> Sheet:
 
 
 def _place(book: Book, name: Text, title: Text, together: Sheet | None = None) -> tuple[Sheet, Text | None]:
-    """The sheet for a table of banks, and the heading that it needs there."""
+    """Return the sheet for a table of banks, and the heading that the table needs there."""
     if together:
         return together, title
     sheet = book.sheet(name, title)
@@ -37,7 +37,10 @@ def _place(book: Book, name: Text, title: Text, together: Sheet | None = None) -
 
 
 def _let_last_column_run_on(sheet: Sheet, table: Block) -> None:
-    """The button may write a failed bank's reason there, and a template's rows do not grow to wrap it."""
+    """Let the last column's text run past its cell, in a template.
+
+    The button may write a failed bank's reason there, and a template's rows do not grow to wrap it.
+    """
     if sheet.book.live:
         area, cells = table.area, sheet.page.cells
         for row in range(area.row, area.row + area.height):
@@ -65,14 +68,14 @@ def add_table_4_1(book: Book, calls: Calls, system: Block, together: Sheet | Non
         Column("status", Text("Finding", "Resultado"), TEXT, width=260),
     ]
     help = Text(
-        "The shortfall is the required index less the liquidity index, as a share of liabilities; "
-        "negative is a "
-        "surplus. The simulation error is that of both. A bank has no required index where stress is too "
-        "rare to simulate. The system's row weights the banks that have one by their liabilities.",
-        "El faltante es el índice requerido menos el índice de liquidez, sobre los pasivos; si es negativo, "
-        "sobra. El error de simulación es el de ambos. Un banco no tiene índice requerido si el estrés "
-        "es demasiado "
-        "raro para simularlo. La fila del sistema pondera por sus pasivos los bancos que lo tienen.",
+        "The shortfall is the required index less the liquidity index, as a share of liabilities, and a "
+        "negative one is a surplus. The simulation error applies to both the shortfall and the required "
+        "index. A bank has no required index if stress is too rare to simulate. The system's row weights "
+        "the banks that have one by their liabilities.",
+        "El faltante es el índice requerido menos el índice de liquidez, sobre los pasivos, y si es "
+        "negativo es un excedente. El error de simulación vale para el faltante y para el índice requerido. "
+        "Un banco no tiene índice requerido si el estrés es demasiado raro para simularlo. La fila del "
+        "sistema pondera por sus pasivos los bancos que lo tienen.",
     )
     call = calls("RAL_TABLE")
     table = sheet.table(heading, call, columns, BANKS_IN_TEMPLATE + 1, help=help, stored="table")
@@ -97,14 +100,13 @@ def add_shortfalls(book: Book, calls: Calls, together: Sheet | None) -> None:
         key, label = f"shortfall_{100 * level:.0f}", _MISSING + f" {level:.0%}"
         columns += [Column(key, label, AMOUNT), Column(f"{key}_se", labels.SE, AMOUNT)]
     help = Text(
-        "How often each bank was in stress, in its history and in the simulation; and the liquid "
-        "assets missing "
-        "in a stress (equation 3.3), at three confidence levels. With a density on levels, these "
-        "amounts are at "
-        "the size that the bank had when under stress, not at today's.",
-        "Con qué frecuencia estuvo cada banco en estrés, en su historia y en la simulación; y los activos "
-        "líquidos que faltan en un estrés (ecuación 3.3), a tres niveles de confianza. Con una densidad en "
-        "niveles, estos montos son del tamaño que tenía el banco durante el estrés, no del actual.",
+        "The table shows how often each bank was in stress, in its history and in the simulation, and the "
+        "liquid assets missing in a stress (equation 3.3) at three confidence levels. With a density on "
+        "levels, these amounts refer to the size that the bank had under stress, not to its size today.",
+        "La tabla muestra con qué frecuencia estuvo cada banco en estrés, en su historia y en la "
+        "simulación, y los activos líquidos que faltan en un estrés (ecuación 3.3) a tres niveles de "
+        "confianza. Con una densidad en niveles, estos montos corresponden al tamaño que tenía el banco "
+        "durante el estrés, no al actual.",
     )
     sheet.table(heading, calls("RAL_BANKS"), columns, BANKS_IN_TEMPLATE, help=help, stored="stress")
 
@@ -137,21 +139,16 @@ def add_fund(book: Book, calls: Calls, system: Block) -> None:
         Column("stress_probability_se", labels.SE, labels.PROBABILITY_SE),
     ]
     help = Text(
-        "Each scenario draws one date for all banks, so those that were under stress together call "
-        "on the fund "
-        "together. The fund covers the confidence level's share of the scenarios in which some bank is in "
-        "stress. That promises less than separate buffers, which cover that share of each bank's "
-        "own stresses: "
-        "the fund may be below the largest single need. It allows for no contagion beyond the history's.",
-        "Cada escenario sortea una fecha para todos los bancos, así que los que tuvieron estrés a "
-        "la vez acuden "
-        "al fondo a la vez. El fondo cubre, de los escenarios con algún banco en estrés, la "
-        "proporción del nivel "
-        "de confianza. Eso promete menos que las reservas por separado, que cubren esa proporción "
-        "del estrés de "
-        "cada banco: el fondo puede ser menor que la mayor necesidad individual. No prevé más "
-        "contagio que el "
-        "de la historia.",
+        "Each scenario draws one date for all banks, so banks that were in stress together also call on the "
+        "fund together. At 95% confidence, the fund covers 95% of the scenarios in which some bank is in "
+        "stress. Separate buffers promise more, since they cover 95% of each bank's own stresses, so the "
+        "fund may be smaller than the largest single need. It allows for no more contagion than the history "
+        "shows.",
+        "Cada escenario sortea una fecha para todos los bancos, así que los que tuvieron estrés a la vez "
+        "también acuden al fondo a la vez. Con una confianza del 95%, el fondo cubre el 95% de los "
+        "escenarios con algún banco en estrés. Las reservas por separado prometen más, pues cubren el 95% "
+        "del estrés de cada banco, así que el fondo puede ser menor que la mayor necesidad individual. No "
+        "prevé más contagio que el que muestra la historia.",
     )
     call, room = calls("RAL_FUND"), len(BASES) * (len(PAPER_LEVELS) + 1)
     table = sheet.table(None, call, columns, room, help=help, stored="fund", optional=True)
@@ -191,10 +188,12 @@ def add_table_a4(book: Book, calls: Calls, together: Sheet | None) -> None:
         ]
     columns.append(Column("remarks", _REMARKS, TEXT, width=0 if together else 280))
     help = Text(
-        "A density is rejected when its chi-square is above the critical value. The test takes the dates as "
-        "independent; as balances persist, it rejects more often than 5% of the time.",
-        "Una densidad se rechaza si su ji-cuadrado supera el valor crítico. La prueba supone fechas "
-        "independientes; como los saldos persisten, rechaza más del 5% de las veces.",
+        "A density is rejected when its chi-square is above the critical value. The test assumes that the "
+        "dates are independent. Balances are persistent, so it rejects a correct density more often than 5% "
+        "of the time.",
+        "Una densidad se rechaza si su ji-cuadrado supera el valor crítico. La prueba supone que las fechas "
+        "son independientes. Los saldos son persistentes, así que rechaza una densidad correcta más del 5% "
+        "de las veces.",
     )
     tests = sheet.table(
         heading, calls("RAL_TEST_TABLE"), columns, BANKS_IN_TEMPLATE, help=help, stored="tests"
