@@ -89,7 +89,14 @@ def _sheet_faults(sheet, book):
             if "!" in formula:
                 yield f"a conditional format that reads another sheet: {formula}"
     for validation in sheet.data_validations.dataValidation:
-        if max(len(validation.formula1.strip('"')), len(validation.error or "")) > 255:
+        if (
+            max(
+                len((validation.formula1 or "").strip('"')),
+                len(validation.error or ""),
+                len(validation.prompt or ""),
+            )
+            > 255
+        ):
             yield f"{validation.sqref}: a validation of over 255 characters"
     if any((row.height or 0) > 409 for row in sheet.row_dimensions.values()):
         yield "a row of over 409 points"

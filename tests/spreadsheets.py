@@ -124,6 +124,10 @@ class User(Calc):
         self.shown.opened.append(super().new_from(path))
         return self.shown.opened[-1]
 
+    def open(self, path):
+        self.shown.opened.append(super().open(path))
+        return self.shown.opened[-1]
+
     def message(self, text, *, error=False):
         (self.shown.errors if error else self.shown.messages).append(text)
 

@@ -13,6 +13,7 @@ METHODS = {
     "credit": Category.CREDIT.value,
 }
 
+CLOSE = Text("Monthly close", "Cierre mensual")
 NEW = Text("New workbook", "Libro nuevo")
 WORK = Text("This workbook", "Este libro")
 HELP = Text("Help", "Ayuda")
@@ -27,6 +28,24 @@ class Button:
 
 
 BUTTONS = (
+    Button(
+        "new_closing",
+        Text("New: Closing workbook", "Nuevo: Libro de cierre"),
+        Text(
+            "Open a workbook that holds the data, settings and limits of the monthly close, with samples.",
+            "Abre un libro que reúne los datos, parámetros y límites del cierre mensual, con muestras.",
+        ),
+        CLOSE,
+    ),
+    Button(
+        "close_month",
+        Text("Close the month", "Cerrar el mes"),
+        Text(
+            "Save this closing workbook, check all its inputs, run its methods and open the report.",
+            "Guarda este libro de cierre, revisa todas sus entradas, calcula sus métodos y abre el informe.",
+        ),
+        CLOSE,
+    ),
     *(
         Button(
             f"new_{method}",
@@ -67,7 +86,7 @@ BUTTONS = (
         "relink",
         Text("Re-link formulas", "Revincular fórmulas"),
         Text(
-            "Mend #NAME? and formulas that point at a colleague's copy of the add-in.",
+            "Correct #NAME? and formulas that point at a colleague's copy of the add-in.",
             "Corrige #¿NOMBRE? y las fórmulas que apuntan al complemento de otra persona.",
         ),
         HELP,

@@ -119,6 +119,9 @@ class Workbook(Protocol):
     def recalculate(self) -> None:
         """Compute every formula, changed or not, and return when that is done."""
 
+    def save(self, path: Path | None = None) -> None:
+        """Save any changes to its own file or, given a path, make that its file, as .xlsx."""
+
     def save_as(self, path: Path) -> None:
         """Write a copy as .xlsx to a path that does not exist yet."""
 

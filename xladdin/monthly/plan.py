@@ -3,21 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text
+from xladdin.monthly.caching import loaded_once, opened
 from xladdin.monthly.month import Month
 from xladdin.monthly.places import Places
-from xladdin.reading.cells import label, listed
-from xladdin.reading.files import FileOptions, Loaded, load, tidy
-from xladdin.reading.files.loading import parse_table, read_bytes
+from xladdin.reading.cells import listed
+from xladdin.reading.files import FileOptions, Loaded, tidy
+from xladdin.reading.files.facts import describe_facts
+from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.files.options import option_named
-from xladdin.reading.files.raw import Raw
-from xladdin.reading.files.table import Table
-from xladdin.reading.files.workbook import find_sheet, is_workbook, open_workbook
+from xladdin.reading.files.workbook import find_sheet
 from xladdin.reading.grid import Cell
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import Method
@@ -66,38 +65,19 @@ def closing_statement(month: Month, parts: Sequence[Sequence[Cut]]) -> Text:
     )
 
 
-# Both caches go by the file's content, so a file that is edited between two calls is read again.
-_parsed = lru_cache(maxsize=16)(parse_table)
-
-
-def _parse_once(content: bytes, options: FileOptions) -> tuple[Raw, Table]:
-    return _parsed(content, replace(options, as_of=None))
-
-
-@lru_cache(maxsize=48)
-def _load_once(path: Path, content: bytes, options: FileOptions, schedule: bool) -> tuple[Loaded, bool]:
-    """Return the file's table, and whether its first line marks it as a simulated sample."""
-    loaded = load(path, options, schedule=schedule, parse=_parse_once)
-    if is_workbook(content):
-        first_line = label(_parse_once(content, options)[0].grid.rows[0][0])
-    else:
-        first_line = content[:64].decode("utf-8-sig", "replace")
-    return loaded, first_line.startswith((SAMPLE_TITLE.en, SAMPLE_TITLE.es))
-
-
 @dataclass(frozen=True)
 class FileFeed:
     """An input that is read from a file, or from a sheet of a saved workbook.
 
     `name` is relative to `folder`. `{month}` in it, or in the sheet's name, stands for a month such as
-    2026-11. `place` is the row of the closing workbook that names the input, if there is one.
+    2026-11. `in_workbook` tells that a closing workbook names the input, and not riskbook.toml.
     """
 
     folder: Path
     name: str
     options: FileOptions
     schedule: bool = False
-    place: Text | str = ""
+    in_workbook: bool = False
 
     @property
     def by_month(self) -> bool:
@@ -111,7 +91,7 @@ class FileFeed:
         """Return whether the month's file is there, and the month's sheet if each month has one."""
         try:
             if MONTH in (self.options.sheet or ""):
-                sheets = open_workbook(read_bytes(self.path(month))).sheets
+                sheets = opened(read_bytes(self.path(month))).sheets
                 for name in (self._sheet(month) or "").split(","):
                     find_sheet(name.strip(), list(sheets))
             return self.path(month).is_file()
@@ -127,11 +107,15 @@ class FileFeed:
         except RiskbookError as error:
             raise error.at(path.name or str(path)) from None
         try:
-            loaded, simulated = _load_once(path, content, options, self.schedule)
+            loaded, first_line = loaded_once(path, content, options, self.schedule)
         except RiskbookError as error:
             raise error.of(error.text + self._advice(option_named(error))) from None
         timeless = not loaded.period and not self.by_month
-        return Cut(replace(Source.of_file(loaded), simulated=simulated), _last_date(loaded), timeless, path)
+        simulated = first_line.startswith((SAMPLE_TITLE.en, SAMPLE_TITLE.es))
+        name = f"{path.name} [{options.sheet}]" if self.in_workbook and options.sheet else ""
+        return Cut(
+            replace(Source.of_file(loaded, name), simulated=simulated), _last_date(loaded), timeless, path
+        )
 
     def _sheet(self, month: Month) -> str | None:
         return self.options.sheet and self.options.sheet.replace(MONTH, str(month))
@@ -140,6 +124,16 @@ class FileFeed:
         """Say where to set the option that a refusal names by its command-line flag."""
         if option is None:
             return ""
+        if self.in_workbook:
+            row = '"' + describe_facts({option: ""})[0][0] + '"'
+            return (
+                Text(
+                    " In the closing workbook, that option is the row ",
+                    " En el libro de cierre, esa opción es la fila ",
+                )
+                + row
+                + "."
+            )
         return Text(
             f' In the settings file, that option is the key {option}, below file = "{self.name}".',
             f' En el archivo de parámetros, esa opción es la clave {option}, bajo file = "{self.name}".',

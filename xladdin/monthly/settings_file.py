@@ -1,4 +1,7 @@
-"""Reads riskbook.toml. A key that it does not know is refused, since a misspelt limit would never fail."""
+"""Builds the plan from riskbook.toml or from a closing workbook.
+
+An unknown key is refused, since a misspelt limit would never fail.
+"""
 
 import difflib
 import hashlib
@@ -13,13 +16,16 @@ from typing import Any
 
 from engine.errors import InputError, RiskbookError
 from engine.text import LANGUAGES, Language, Text
+from xladdin.monthly.caching import opened
 from xladdin.monthly.places import Faults, Keys
 from xladdin.monthly.plan import FileFeed, Limit, Part, Plan
+from xladdin.monthly.workbook.reading import Contents, read_contents
 from xladdin.reading import scalars
 from xladdin.reading.cells import quote
 from xladdin.reading.files.delimited import decode
 from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.files.options import OPTION_NAMES, FileOptions, parse_options
+from xladdin.reading.files.workbook import is_workbook
 from xladdin.reading.grid import Cell, Grid
 from xladdin.reports.method import DataInput, Method, find_method, method_names
 from xladdin.reports.stress_page import STRESS
@@ -30,18 +36,33 @@ FORMAT = 1
 _TOP_KEYS = ("format", "institution", "logo", "language", "output", "compare", "early_warning")
 _FILE_KEYS = ("file", *(name for name in OPTION_NAMES if name != "as_of"))
 _LISTS = ("verified", "columns", "where", "missing", "sheet")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _PART_KEYS = ("method", "title", "settings", "limits", "warnings")
 
 Table = Mapping[str, Any]
 
 
 def read_plan(path: Path, default_language: Language) -> Plan:
+    """Read either kind of settings file, and raise its first fault."""
+    plan, refusals = draft_plan(path, default_language)
+    if refusals:
+        raise refusals[0].at(path.name)
+    return plan
+
+
+def draft_plan(path: Path, default_language: Language) -> tuple[Plan, list[RiskbookError]]:
+    """Return the plan without whatever was refused, and the refusals. An unreadable file is raised."""
     try:
         content = read_bytes(path)
-        plan = plan_of(_parse(decode(content, None)[0]), path, default_language)
+        if is_workbook(content):
+            read = read_contents(opened(content), path.name, (*_TOP_KEYS, STRESS.name))
+        else:
+            read = Contents(_parse(decode(content, None)[0]))
+        plan = plan_of(read.document, path, default_language, read.faults)
     except RiskbookError as error:
         raise error.at(path.name) from None
-    return replace(plan, sha256=hashlib.sha256(content).hexdigest())
+    sha256 = hashlib.sha256(content).hexdigest()
+    return replace(plan, sha256=sha256, month=read.month, pdf=read.pdf), read.faults.found
 
 
 def plan_of(document: Table, path: Path, default_language: Language, faults: Faults | None = None) -> Plan:
@@ -51,7 +72,7 @@ def plan_of(document: Table, path: Path, default_language: Language, faults: Fau
     whatever was refused, and serves only to look for more faults.
     """
     _check_format(document.get("format"))
-    reader = _Reader(path.parent, faults or Faults())
+    reader = _Reader(path, faults or Faults())
     document = _plain(document)
     sections = [name for name, value in document.items() if isinstance(value, dict) and "method" in value]
     reader.check_keys(document, (), [*_TOP_KEYS, STRESS.name, *method_names(), *sections])
@@ -62,13 +83,8 @@ def plan_of(document: Table, path: Path, default_language: Language, faults: Fau
     parts = tuple(filter(None, (reader.part(name, document) for name in names)))
     if STRESS.name in top:
         parts = reader.with_scenarios(parts, top[STRESS.name])
-    if not names:
-        known = ", ".join(f"[{name}]" for name in method_names())
-        reader.faults.add(
-            InputError(
-                f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
-            )
-        )
+    if not names and not reader.faults.found:
+        reader.faults.add(_no_method(reader.in_workbook))
     logo = reader.value(top, (), "logo", _path)
     plan = Plan(
         parts,
@@ -85,6 +101,18 @@ def plan_of(document: Table, path: Path, default_language: Language, faults: Fau
     if faults is None and reader.faults.found:
         raise reader.faults.found[0]
     return plan
+
+
+def _no_method(in_workbook: bool) -> InputError:
+    if in_workbook:
+        return InputError(
+            "no method is included; choose Yes at the top of a method's sheet.",
+            "no se incluye ningún método; elija Sí al inicio de la hoja de un método.",
+        )
+    known = ", ".join(f"[{name}]" for name in method_names())
+    return InputError(
+        f"it lists no method; add one of {known}.", f"no tiene métodos; agregue uno de {known}."
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -177,8 +205,12 @@ def _share_of_limit(grid: Grid) -> float:
 class _Reader:
     """Reads the tables of the settings. In each method, `at` holds the keys that lead to `table`."""
 
-    folder: Path
+    origin: Path
     faults: Faults
+
+    @property
+    def in_workbook(self) -> bool:
+        return self.origin.suffix.lower() in _WORKBOOK_SUFFIXES
 
     def check_keys(self, table: Table, at: Keys, known: Sequence[str]) -> None:
         for key in table:
@@ -250,7 +282,13 @@ class _Reader:
     def feed(self, table: Table, at: Keys, data: DataInput) -> FileFeed | None:
         """Return nothing if an option is refused, since the file might then be misread."""
         before = len(self.faults.found)
-        if table.get("file", "") == "":
+        if table.get("file", "") == "" and self.in_workbook:
+            missing = Text(
+                "the method needs this input; name its file, or its sheet in the cell below.",
+                "el método necesita esta entrada; indique su archivo, o su hoja en la celda de abajo.",
+            )
+            self.faults.add(InputError.of(missing), at, "file")
+        elif table.get("file", "") == "":
             self.faults.add(InputError('it needs file = "...".', 'falta file = "...".'), at)
         name = self.value(table, at, "file", _path)
         options: dict[str, Any] = {}
@@ -263,8 +301,7 @@ class _Reader:
                 options[key] = _option(key, cells)
         if len(self.faults.found) > before:
             return None
-        place = self.faults.places.cells.get(at, "")
-        return FileFeed(self.folder, name, FileOptions(**options), data.schedule, place)
+        return FileFeed(self.origin.parent, name, FileOptions(**options), data.schedule, self.in_workbook)
 
     def settings(self, part: Table, at: Keys, method: Method) -> dict[str, Cell]:
         table, known = self.table(part, at), [setting.name for setting in method.settings]

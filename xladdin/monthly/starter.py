@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 from pathlib import Path
 
 from engine.errors import InputError
@@ -25,17 +26,19 @@ from xladdin.saving import make_folder, replacing
 SETTINGS_FILE = "riskbook.toml"
 
 _DATA = Text("data", "datos")
-_OUTPUT = Text("reports/risk", "informes/riesgos") + f"-{MONTH}.xlsx"
+OUTPUT = Text("reports/risk", "informes/riesgos") + f"-{MONTH}.xlsx"
+SAMPLE_BANK = Text("Sample bank", "Banco de ejemplo")
 _WIDTH = 100
 
 
 def write_starter(folder: Path, methods: Sequence[Method], language: Language, month: Month) -> list[Path]:
-    """The samples are moved in time to end in `month`. Nothing that exists is written over."""
+    """Write the settings file and samples that end in `month`, and refuse to replace any file."""
     contents = {folder / SETTINGS_FILE: "\n".join(_settings(methods, language, month))}
     for method in methods:
-        shift = _shifter(method.inputs[0].sample(), month)
         for data in method.inputs:
-            contents[folder / _file_name(method, data, language)] = _sample(data, shift, language)
+            contents[folder / _file_name(method, data, language)] = _as_csv(
+                data, moved_sample(method, data, language, month), language
+            )
     for path in contents:
         if path.exists():
             raise InputError(
@@ -65,8 +68,10 @@ def _file_name(method: Method, data: DataInput, language: Language) -> str:
     return f"{translate(_DATA, language)}/{method.name}{suffix}.csv"
 
 
-def _shifter(rows: Rows, month: Month) -> Callable[[date], date]:
-    """Moves daily dates by whole weeks, so that weekends stay put, and others by whole months."""
+@lru_cache(maxsize=1)
+def _shifter(main: DataInput, month: Month) -> Callable[[date], date]:
+    """Return a function that moves daily dates by whole weeks, to keep weekends, and others by months."""
+    rows = main.sample()
     days = sorted({date.fromordinal(row[0].toordinal()) for row in rows if isinstance(row[0], date)})
     if not days:
         return lambda day: day
@@ -83,16 +88,22 @@ def _shifter(rows: Rows, month: Month) -> Callable[[date], date]:
     return shift
 
 
-def _sample(data: DataInput, shift: Callable[[date], date], language: Language) -> str:
+def moved_sample(method: Method, data: DataInput, language: Language, month: Month) -> Rows:
+    """Return an input's sample, with its dates moved as far as makes the method's main one end in `month`."""
+    rows = Source.of_sample(data, language).grid.rows
+    if not data.simulated:
+        return rows
+    shift = _shifter(method.inputs[0], month)
+    return [[shift(cell) if isinstance(cell, date) else cell for cell in row] for row in rows]
+
+
+def _as_csv(data: DataInput, rows: Rows, language: Language) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if data.simulated:
         writer.writerow([translate(SAMPLE_TITLE, language)])
-    for row in Source.of_sample(data, language).grid.rows:
-        writer.writerow(
-            f"{shift(cell) if data.simulated else cell:%Y-%m-%d}" if isinstance(cell, date) else cell
-            for cell in row
-        )
+    for row in rows:
+        writer.writerow(f"{cell:%Y-%m-%d}" if isinstance(cell, date) else cell for cell in row)
     return text.getvalue()
 
 
@@ -113,10 +124,10 @@ def _settings(methods: Sequence[Method], language: Language, month: Month) -> It
     yield from comment(_GUIDE)
     yield ""
     yield f"format = {FORMAT}"
-    yield f"institution = {_literal(translate(Text('Sample bank', 'Banco de ejemplo'), language))}"
+    yield f"institution = {_literal(translate(SAMPLE_BANK, language))}"
     yield '#logo = "logo.png"'
     yield f'language = "{language}"'
-    yield f"output = {_literal(translate(_OUTPUT, language))}"
+    yield f"output = {_literal(translate(OUTPUT, language))}"
     yield from comment(EARLY_WARNING_HELP)
     yield f'early_warning = "{Plan.early_warning:.0%}"'
     if any(STRESS in method.inputs for method in methods):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text, is_caution, translate
@@ -15,6 +15,9 @@ from xladdin.reports.method import TEMPLATE_FORMAT
 from xladdin.reports.page import Page
 from xladdin.reports.sheet import Sheet
 from xladdin.reports.workings import Workings
+
+if TYPE_CHECKING:
+    from xladdin.reports.headline_pages import HeadlinePages
 
 _LONGEST_SHEET_NAME = 31
 # Beyond U+FFFF, Excel counts a character as two.
@@ -68,6 +71,7 @@ class Book:
         self.names: dict[str, str] = {}
         self.stored: dict[str, list[list[Any]]] = {}
         self.headlines: list[KeyFigure] = []
+        self.headline_pages: HeadlinePages | None = None
         self.headlines_wanted: int | None = None
         self.assumptions: list[Text] = []  # inputs that the user did not give, for the committee paper
         self.failures: list[Text] = []

@@ -9,7 +9,7 @@ from engine.text import CAUTION, Text
 from xladdin.registry.headlines import FIGURE_NAMES, KEYS, MAIN
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
-from xladdin.reports.book import Book
+from xladdin.reports.book import Book, EnoughHeadlines
 from xladdin.reports.charts import Axis, Chart, Series
 from xladdin.reports.expressions import Call, Expr, Operand, choose, joined, or_blank
 from xladdin.reports.key_figures import Evidence, number_of
@@ -80,6 +80,9 @@ class HeadlinePages:
     def lead(self, sheet: Sheet) -> Block:
         """Open the summary with the main name's figures, and register each as `headline_<figure>`."""
         book, count = self.book, len(self.figures)
+        book.headline_pages = self
+        if book.headlines_wanted == 0:
+            raise EnoughHeadlines
         quick, full = self.call(name=MAIN, check="no"), self.call(name=MAIN)
         now = book.workings.series(quick, self._columns(self._now), count, repeat=False, optional=True)
         wanted = book.headlines_wanted is None  # last month's values need no backtest

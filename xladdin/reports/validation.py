@@ -21,11 +21,11 @@ def validate_settings(book: Book, method: Method, page: Page, cells: Area) -> No
                 readers.setdefault(operand.formula, []).append(argument.read)
     for row, setting in enumerate(method.settings):
         bounded = readers.get(book.setting(setting.name).formula, [])
-        if rule := _rule(setting, bounded, book.language):
+        if rule := setting_rule(setting, bounded, book.language):
             page.validations.append((cells.part(row, 0), rule))
 
 
-def _rule(setting: Setting, readers: list[Bounded[Any]], language: Language) -> dict[str, object]:
+def setting_rule(setting: Setting, readers: list[Bounded[Any]], language: Language) -> dict[str, object]:
     if setting.choices:
         return {"validate": "list", "source": list(setting.choices)}
     if not readers and type(setting.default) not in (int, float):

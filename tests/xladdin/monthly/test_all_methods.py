@@ -7,6 +7,7 @@ from datetime import date
 import openpyxl
 import pytest
 
+from xladdin.monthly.limitable import limitable
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
 from xladdin.monthly.settings_file import read_plan
@@ -99,3 +100,17 @@ def test_every_method_has_its_pages_and_an_example_limit(closed):
     names = openpyxl.load_workbook(path, read_only=True).sheetnames
     for prefix in ("Liq", "Runs", "Mkt", "Rates", "Credit"):
         assert {f"{prefix} Summary", f"{prefix} Audit"} <= set(names)
+
+
+def test_the_figures_offered_for_limits_are_those_of_the_reports(closed):
+    for section in closed[0].sections:
+        computed = {
+            each.headline.key: ("%" in each.headline.format, each.headline.breach == "below")
+            for each in section.figures
+        }
+        offered = {
+            key: (each.unit == "ratio", each.floor)
+            for key, each in limitable(section.part.name).items()
+            if not each.lacks({*section.part.feeds, *section.part.settings})
+        }
+        assert offered == computed

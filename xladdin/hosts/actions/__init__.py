@@ -10,6 +10,7 @@ from xladdin.hosts.spreadsheet import Spreadsheet
 
 # Each is imported when pressed, so that "Restart the engine" does not wait for pandas.
 _MODULES = {
+    "close_month": "closing",
     "load_data": "loading",
     "run_simulation": "running",
     "monthly_report": "running",
@@ -46,5 +47,7 @@ def _do(spreadsheet: Spreadsheet, button: str) -> Text | None:
 
         new_workbook(spreadsheet, button.removeprefix("new_"))
         return None
-    outcome: Text = getattr(importlib.import_module(f"{__name__}.{_MODULES[button]}"), button)(spreadsheet)
+    outcome: Text | None = getattr(importlib.import_module(f"{__name__}.{_MODULES[button]}"), button)(
+        spreadsheet
+    )
     return outcome

@@ -15,6 +15,8 @@ from xladdin.reading.grid import Cell, Rows
 
 Exchange = Callable[[object], tuple[str, Any]]
 
+_XLSX = "Calc MS Excel 2007 XML"
+
 
 def calc_failed(detail: str) -> InputError:
     return InputError(f"LibreOffice could not do it ({detail}).", f"LibreOffice no pudo hacerlo ({detail}).")
@@ -97,8 +99,11 @@ class CalcWorkbook:
     def recalculate(self) -> None:
         self._ask("recalculate")
 
+    def save(self, path: Path | None = None) -> None:
+        self._ask("save", str(path.resolve()) if path else None, _XLSX)
+
     def save_as(self, path: Path) -> None:
-        self._ask("store", str(path.resolve()), "Calc MS Excel 2007 XML")
+        self._ask("store", str(path.resolve()), _XLSX)
 
     def export_pdf(self, path: Path) -> None:
         self._ask("store", str(path.resolve()), "calc_pdf_Export")

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 
-from xladdin.hosts.buttons import BUTTONS, WORK
+from xladdin.hosts.buttons import BUTTONS, CLOSE, WORK
 from xladdin.hosts.excel.macros import modules
 from xladdin.registry import functions
 from xladdin.registry.checks import check_declarations
@@ -30,6 +30,7 @@ _PROPERTIES = (
 )
 
 _ICONS = {  # Office's own; the buttons for new workbooks share one
+    "close_month": "AcceptInvitation",
     "load_data": "ImportTextFile",
     "run_simulation": "MacroPlay",
     "monthly_report": "CreateReport",
@@ -113,7 +114,7 @@ def ribbon() -> bytes:
                 "getLabel": "RiskbookLabel",
                 "getSupertip": "RiskbookTip",
                 "imageMso": _ICONS.get(button.id, "FileNew"),
-                "size": "large" if title == WORK else "normal",
+                "size": "large" if title in (CLOSE, WORK) else "normal",
                 "onAction": "RiskbookPress",
             }
             add(group, "button", attributes)

@@ -183,6 +183,14 @@ class ExcelWorkbook:
     def recalculate(self) -> None:
         self._app.CalculateFull()
 
+    def save(self, path: Path | None = None) -> None:
+        with explained(path or self.path()):
+            if path:
+                with changed(self._app, DisplayAlerts=False):  # the user has agreed to replace any such file
+                    self._book.SaveAs(str(path.resolve()), _XLSX)
+            elif not self._book.Saved:
+                self._book.Save()
+
     def save_as(self, path: Path) -> None:
         with explained(path):
             if self._book.FileFormat == _XLSX:

@@ -19,7 +19,7 @@ from xladdin.reading.files.options import FileOptions
 from xladdin.reading.files.raw import Raw
 from xladdin.reading.files.sheets import workbook_table
 from xladdin.reading.files.table import Table, filled_rows, find_table
-from xladdin.reading.files.workbook import is_workbook
+from xladdin.reading.files.workbook import is_workbook, open_workbook
 from xladdin.reading.grid import Grid
 from xladdin.reading.layout import find_date_column, has_dates_across
 
@@ -69,7 +69,7 @@ class Loaded:
 def parse_table(content: bytes, options: FileOptions) -> tuple[Raw, Table]:
     """Find the table in a file's content. The result does not depend on the period asked for."""
     if is_workbook(content):
-        return workbook_table(content, options)
+        return workbook_table(open_workbook(content), options)
     raw = split_lone_column(read_delimited(content, options), options)
     return raw, find_table(filled_rows(raw.grid, options), options)
 

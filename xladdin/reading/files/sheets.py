@@ -12,7 +12,7 @@ from xladdin.reading.files.options import FileOptions
 from xladdin.reading.files.raw import Raw
 from xladdin.reading.files.shape import find_shape, holds_table
 from xladdin.reading.files.table import Table, filled_rows, find_table
-from xladdin.reading.files.workbook import Book, find_sheet, open_workbook, read_sheet
+from xladdin.reading.files.workbook import Book, find_sheet, read_sheet
 from xladdin.reading.grid import Cell, Grid, check_extent
 
 ALL_SHEETS = "all"
@@ -31,8 +31,8 @@ class _SheetRow(int):
         return str(self)
 
 
-def workbook_table(content: bytes, options: FileOptions) -> tuple[Raw, Table]:
-    book, asked = open_workbook(content), options.sheet
+def workbook_table(book: Book, options: FileOptions) -> tuple[Raw, Table]:
+    asked = options.sheet
     # A sheet that is really named "All", or has a comma in its name, is that sheet.
     if asked and fold(asked) not in map(fold, book.sheets):
         if fold(asked) in _ALL_WORDS:

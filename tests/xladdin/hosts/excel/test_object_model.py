@@ -14,7 +14,7 @@ USED = {
     "International Quit Run ScreenUpdating Version Workbooks",
     "Workbooks": "Add Open",
     "Workbook": "Application Close Date1904 ExportAsFixedFormat FileFormat FullName Name Names Path SaveAs "
-    "SaveCopyAs Worksheets",
+    "Save SaveCopyAs Saved Worksheets",
     "Sheets": "Item",
     "Worksheet": "FilterMode Name ProtectContents Range UsedRange",
     "Range": "Column Columns Count CurrentArray Formula Formula2 HasArray HasFormula "

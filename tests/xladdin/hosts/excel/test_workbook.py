@@ -225,3 +225,15 @@ def test_the_buttons_can_read_and_write_a_real_template(tmp_path, supplied):
     template.store(results)
     names = template.workbook.names()
     assert {name: template.workbook.read(names[name]) for name in results} == results
+
+
+def test_saving_names_a_new_workbook_and_skips_an_unchanged_one(tmp_path):
+    excel = MagicMock(Saved=True, Path="")
+    book = ExcelWorkbook(excel)
+    book.save()
+    assert excel.Save.call_args_list == []
+    excel.Saved, excel.Application.DisplayAlerts = False, True
+    book.save()
+    book.save(tmp_path / "cierre.xlsx")
+    assert (excel.Save.call_args_list, excel.Application.DisplayAlerts) == ([call()], True)
+    assert excel.SaveAs.call_args_list == [call(str(tmp_path / "cierre.xlsx"), 51)]

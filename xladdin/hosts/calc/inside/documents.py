@@ -12,7 +12,7 @@ import uno
 
 from . import ranges
 from .cells import Cells
-from .office import null_date, properties
+from .office import null_date, properties, service
 
 _CONTENTS = 1 | 2 | 4 | 16  # com.sun.star.sheet.CellFlags: values, dates, text and formulas
 _DATE = 2  # com.sun.star.util.NumberFormat.DATE
@@ -139,6 +139,14 @@ class Document:
 
     def cautions(self) -> list[str]:
         return self._cells.cautions.shown(self._model)
+
+    def save(self, path: str | None, kind: str) -> None:
+        # A menu command leaves a cell that is being typed in unfinished, and its old value would be saved.
+        service("frame.DispatchHelper").executeDispatch(self.frame(), ".uno:AcceptFormula", "", 0, ())
+        if path:
+            self._model.storeAsURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))
+        elif self._model.isModified():
+            self._model.store()
 
     def store(self, path: str, kind: str) -> None:
         self._model.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))

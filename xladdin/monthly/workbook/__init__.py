@@ -1,0 +1,1 @@
+"""The closing workbook, which holds in cells what riskbook.toml holds in keys."""
