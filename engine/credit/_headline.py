@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from datetime import date
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.credit.benchmarks import below_history_notes
 from engine.credit.contributions import contributions as contributions_of
 from engine.credit.frames import as_history, span_of
@@ -87,7 +87,11 @@ def headline(
 
     Examples
     --------
-    >>> headline(history, p=0.999).details["contributions"]  # doctest: +SKIP
+    >>> from engine.credit.sample import sample_history
+    >>> result = headline(sample_history("AI"), check=False, scenarios=10_000)
+    >>> table = result.table.set_index(["name", "figure"])
+    >>> round(float(table.loc[("total", "var"), "value"]), 2)
+    0.04
     """
     whole = as_history(history)
     for name, flag in (("check", check), ("contributions", contributions), ("paper", paper)):
@@ -95,9 +99,8 @@ def headline(
             raise InputError(
                 f"{name} is True or False, not {flag!r}.", f"{name} es True o False, no {flag!r}."
             )
-    recipe = Recipe(
-        checked_level(p), horizon, _whole("scenarios", scenarios, 1), _whole("seed", seed, 0), bool(paper)
-    )
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
+    recipe = Recipe(checked_level(p), horizon, scenarios, seed, bool(paper))
     cut = Cut.of(whole, as_of, window_as_of, balances_as_of)
     return headline_of(cut, recipe, check=check, contributions=contributions)
 
@@ -143,15 +146,6 @@ def headline_of(
     details = _contributions(capital) if contributions else {}
     notes += _simulation_error(capital)
     return Headline(tuple(rows), tuple(notes), details=details, as_of=last_day(pd.Index(book.dates)))
-
-
-def _whole(name: str, value: int, least: int) -> int:
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(
-            f"{name} must be a whole number of {least} or more, not {value!r}.",
-            f"{name} debe ser un entero de {least} o más, no {value!r}.",
-        )
-    return int(value)
 
 
 def _basis(information: Information, span: Span) -> list[Text]:

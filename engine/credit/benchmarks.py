@@ -22,7 +22,7 @@ def historical_losses(history: History) -> Floats:
 
 def historical_var(losses: Floats, p: float) -> Floats:
     """Eq. 14: the j-th smallest of n losses is the `(j - 1/2) / n` quantile."""
-    return value_at_risk(losses.T, p, "midpoint")
+    return value_at_risk(losses.T, irb.fractions("p", p), "midpoint")
 
 
 def below_history_notes(history: History, p: float, var: float) -> tuple[Text, ...]:
@@ -38,15 +38,21 @@ def below_history_notes(history: History, p: float, var: float) -> tuple[Text, .
 
 def default_rate_variance(pd: Floats, correlation: Floats) -> Floats:
     """Under one factor: the chance that two loans both default, by Owen's T, less `pd ** 2`."""
+    pd, correlation = irb.fractions("pd", pd), irb.fractions("correlation", correlation)
+    return _variance(pd, correlation)
+
+
+def _variance(pd: Floats, correlation: Floats) -> Floats:
     return np.asarray(pd - 2 * owens_t(ndtri(pd), np.sqrt((1 - correlation) / (1 + correlation))) - pd * pd)
 
 
 def asset_correlation(pd: Floats, variance: Floats) -> Floats:
     """The correlation under which default rates of mean `pd` have this `variance`."""
+    pd, variance = irb.fractions("pd", pd), irb.fractions("variance", variance)
     low, high = np.zeros_like(pd), np.full_like(pd, HIGHEST_CORRELATION)
     for _ in range(50):
         middle = (low + high) / 2
-        short = default_rate_variance(pd, middle) < variance
+        short = _variance(pd, middle) < variance
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     return np.where(variance > 0, high, 0.0)
 

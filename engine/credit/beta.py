@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betainc, betaincinv, betaln, digamma, ndtri, polygamma
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.stats.peaks import Interval
@@ -98,6 +99,7 @@ class BetaLoss:
         return np.asarray(self.sums.products[0, 1:] @ (shapes - 1) - self.count * betaln(*shapes))
 
     def _measure(self, shapes: Floats, p: float, shortfall: bool) -> Floats:
+        checks.probability("p", p)
         a, b = shapes
         positive = self.count / (self.count + self.sums.zeros)
         var = betaincinv(a, b, max(1 - (1 - p) / positive, 0))

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.model import Model
 from engine.credit.simulation import chunk_size
@@ -27,7 +28,7 @@ def contributions(model: Model, parts: Floats, book: Tally, p: float, seed: int)
     part's mean loss when the book's is near its VaR, the part contributes `m + E[(L - m); tail] / (1 - p)`.
     The `m` add up to the VaR, so the contributions add up to the ES exactly.
     """
-    var = book.quantile(p)
+    var = book.quantile(checks.probability("p", p))
     position = np.searchsorted(book.tail, var)
     reach = max(int(np.sqrt(book.count * (1 - p))), 2)
     band = book.tail[np.clip([position - reach, position + reach], 0, len(book.tail) - 1)]

@@ -8,11 +8,12 @@ from typing import Literal, get_args
 import numpy as np
 from scipy.special import ndtri
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.credit.copulas import Copula, GeneralizedT, GroupedT, Independent, ProductT, runs, thin_factor
 from engine.credit.history import TOTAL, History, some
 from engine.credit.lookup import Singles
-from engine.credit.tail_index import HIGHEST, LOWEST, Estimator, Pairs, Side
+from engine.credit.tail_index import ESTIMATORS, HIGHEST, LOWEST, SIDES, Estimator, Pairs, Side
 from engine.stats.correlation import (
     Correlation,
     from_kendall,
@@ -64,11 +65,12 @@ class Sample:
         return {**dict(zip(self.groups, runs(self.sizes), strict=True)), TOTAL: slice(None)}
 
     def pairs(self, group: str) -> Pairs:
-        columns = self.parts[group]
+        columns = self.parts[checks.one_of("group", group, self.parts)]
         return Pairs.of(self.ranks[:, columns], self.tau[columns, columns])
 
     def correlation(self, family: Family) -> Correlation:
         """The repaired matrix that `family` simulates with."""
+        checks.one_of("copula", family, FAMILIES)
         if family == "independence":
             return Correlation(np.eye(self.data.shape[1]))
         if family == "gaussian":
@@ -85,6 +87,8 @@ class Sample:
         return Correlation(matrix, change)
 
     def fit(self, family: Family, estimator: Estimator = "likelihood") -> Fit:
+        checks.one_of("copula", family, FAMILIES)
+        checks.one_of("estimator", estimator, ESTIMATORS)
         if family == "independence" or self.data.shape[1] < 2:
             return Fit(Independent(self.sizes))
         correlation = self.correlation(family)
@@ -109,6 +113,7 @@ class Sample:
 
     def refit(self, family: Family, copula: Copula) -> Copula:
         """`copula`, of that family, with this sample's correlations and its own tail indices."""
+        checks.one_of("copula", family, FAMILIES)
         if isinstance(copula, GroupedT):
             return replace(copula, factor=thin_factor(self.correlation(family).matrix))
         if isinstance(copula, ProductT | GeneralizedT):
@@ -151,7 +156,7 @@ def bound_notes(indices: dict[str, float | None], side: Side = "both") -> list[T
         "both": Text("The tail index", "El índice de cola"),
         "upper": Text("The upper tail index", "El índice de la cola superior"),
         "lower": Text("The lower tail index", "El índice de la cola inferior"),
-    }[side]
+    }[checks.one_of("side", side, SIDES)]
     bounds = {
         LOWEST: Text(f" is at its floor of {LOWEST:g} for: ", f" está en su mínimo de {LOWEST:g} en: "),
         HIGHEST: Text(

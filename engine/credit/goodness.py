@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.copulas import Copula
-from engine.credit.dependence import Family, Sample
+from engine.credit.dependence import FAMILIES, Family, Sample
 from engine.credit.lookup import Singles
 from engine.stats.montecarlo import generator, run_chunks
 from engine.text import CAUTION, Text, figure_text
@@ -91,6 +92,8 @@ def q_test(
     against correlations fitted to itself, as the data are. Without it the test is exact for a copula
     given beforehand.
     """
+    checks.one_of("copula", family, FAMILIES)
+    replicates, seed = checks.whole("replicates", replicates), checks.whole("seed", seed, 0)
     trial = _Trial(sample, family, copula, refit)
     references = trial.references(copula, generator(seed, _REFERENCE_STREAM, 0))
     observed = distances(_centred(sample.ranks), references, list(sample.parts.values()))

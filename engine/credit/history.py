@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError, LimitError
 from engine.text import CAUTION, Text, join
@@ -61,7 +62,7 @@ class History:
 
     def filled(self, parameter: str) -> Floats:
         """The values, with each bucket's mean where none was observed."""
-        values = self.values[parameter]
+        values = self.values[checks.one_of("parameter", parameter, PARAMETERS)]
         known = np.clip(np.nanmean(values, axis=0), np.nanmin(values, axis=0), np.nanmax(values, axis=0))
         return np.where(np.isnan(values), known, values)
 
@@ -94,6 +95,9 @@ class History:
 
     def until(self, row: int, weighted_at: int | None = None) -> "History":
         """Return the history as it stood at a date, with that date's exposures or those of `weighted_at`."""
+        checks.whole("row", row, 0, len(self.dates) - 1)
+        if weighted_at is not None:
+            checks.whole("weighted_at", weighted_at, 0, row)
         if self.table is None:
             return self.at_dates(np.arange(row + 1))
         buckets = len(self.table) // len(self.dates)

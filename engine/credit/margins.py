@@ -6,7 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
+from engine.credit.irb import fractions
 from engine.stats.kernels import EPANECHNIKOV
 
 STEPS_PER_BANDWIDTH = 100
@@ -16,6 +18,7 @@ _BLOCK_CELLS = 8_192
 
 def decay_weights(dates: int, decay: float) -> Floats:
     """Oldest first; each date weighs `decay` times the next."""
+    checks.number("decay", decay, above=0, at_most=1)
     weights = np.maximum(decay ** np.arange(dates - 1, -1, -1.0), 1e-200)
     return np.asarray(weights / weights.sum())
 
@@ -47,6 +50,7 @@ class KernelMargin:
     @classmethod
     def fit(cls, values: Floats, weights: Floats, ceiling: float, multiplier: float = 1.0) -> "KernelMargin":
         """Values lie in [0, `ceiling`]; NaN is not observed."""
+        checks.number("multiplier", multiplier, at_least=0)
         seen = ~np.isnan(values)
         centres, weights = values[seen], weights[seen] / weights[seen].sum()
         bandwidth = multiplier * silverman_bandwidth(centres, weights)
@@ -92,4 +96,4 @@ class KernelMargin:
         return np.concatenate([[0], probabilities]), np.concatenate([[low], x])
 
     def quantile(self, p: Floats) -> Floats:
-        return np.asarray(np.interp(p, *self.curve()))
+        return np.asarray(np.interp(fractions("p", p), *self.curve()))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.beta import BetaLoss
 from engine.credit.simulation import LEVELS, Losses
@@ -57,6 +58,8 @@ class Measured:
 
 def check_depth(scenarios: int, p: float) -> tuple[Text, ...]:
     """Refuses a level that the scenarios cannot reach, and warns of one that they barely reach."""
+    checks.whole("scenarios", scenarios)
+    checks.probability("p", p)
     beyond, needed = scenarios * (1 - p) + 1e-6, math.ceil(_FEW_BEYOND / (1 - p) - 1e-3)
     if beyond < 1:
         raise FitError(
@@ -84,7 +87,7 @@ def expected_loss(losses: Losses) -> Figure:
 
 
 def empirical(losses: Losses, p: float) -> Risk:
-    tally = losses.tally
+    tally, p = losses.tally, checks.probability("p", p)
     if losses.is_constant:
         return Risk(expected_loss(losses), expected_loss(losses))
     return Risk(
@@ -94,7 +97,7 @@ def empirical(losses: Losses, p: float) -> Risk:
 
 def unexpected_loss(losses: Losses, p: float) -> Figure:
     """VaR less the expected loss. Their errors partly cancel, which the standard error counts."""
-    tally = losses.tally
+    tally, p = losses.tally, checks.probability("p", p)
     if losses.is_constant:
         return Figure(0.0, 0.0)
     var_se = tally.quantile_se(p)
@@ -108,6 +111,8 @@ def measure(
     losses: Losses, method: Method, levels: Sequence[float], fit: TailFitter | None = None
 ) -> Measured:
     """A method that has no answer for these losses leaves empty figures, and says why."""
+    checks.one_of("method", method, METHODS)
+    levels = [checks.probability("p", p) for p in levels]
     if method == "empirical" or losses.is_constant:
         return Measured(tuple(empirical(losses, p) for p in levels))
     try:
@@ -124,6 +129,7 @@ def measure(
 
 def pot_values(losses: Losses, p: float, fit: TailFitter | None = None) -> tuple[float | None, float | None]:
     """Return the VaR and ES that `measure` gives by peaks over threshold, without their costly intervals."""
+    checks.probability("p", p)
     if losses.is_constant:
         return losses.bounds[0], losses.bounds[0]
     try:
@@ -143,7 +149,10 @@ def pareto_tail(tally: Tally, lowest: float) -> GpdTail:
     The threshold is that of annex A1, unless the scenarios contradict its fit and a higher one does better.
     """
     # Judged at the paper's levels, so that a figure does not depend on which others were asked for.
-    levels = [min(lowest, LEVELS[0]), *(p for p in LEVELS[1:] if tally.count * (1 - p) >= _FEW_BEYOND)]
+    levels = [
+        min(checks.probability("lowest", lowest), LEVELS[0]),
+        *(p for p in LEVELS[1:] if tally.count * (1 - p) >= _FEW_BEYOND),
+    ]
     fits = []
     with suppress(FitError):
         fits.append(fit_tail(tally.tail, count=tally.count))
@@ -180,6 +189,15 @@ def _largest_gap(law: GpdTail | BetaLoss, tally: Tally, levels: Sequence[float])
         if (seen := tally.quantile(p)) > 0 and (gap := abs(law.var(p) - seen)) > 3 * tally.quantile_se(p)
     ]
     return max(gaps, default=0.0)
+
+
+def with_totals(results: Sequence[Measured], exposures: Floats) -> list[Measured]:
+    """Return the results of each product and of the book, followed by those of `TOTALS`."""
+    sums = []
+    for risks in zip(*(result.risks for result in results), strict=True):
+        var, es = (totals(figures, exposures) for figures in zip(*risks, strict=True))
+        sums.append(list(map(Risk, var, es)))
+    return [*results, *(Measured(risks) for risks in zip(*sums, strict=True))]
 
 
 def totals(figures: Sequence[Figure], exposures: Floats) -> tuple[Figure, Figure, Figure]:

@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Literal, Protocol
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.credit import lookup, margins
 from engine.credit.copulas import Copula
-from engine.credit.dependence import Family, Fit, default_sample, lgd_sample, varying_series
+from engine.credit.dependence import FAMILIES, Family, Fit, default_sample, lgd_sample, varying_series
 from engine.credit.history import CEILINGS, PARAMETERS, History
 from engine.credit.lookup import Lookup, Singles
 from engine.credit.margins import KernelMargin, decay_weights
-from engine.credit.tail_index import Estimator
+from engine.credit.tail_index import ESTIMATORS, Estimator
 from engine.text import Text
 
 LgdModel = Literal["constant", "t"]
@@ -35,6 +36,13 @@ class Settings:
     decay: float = 1.0
     estimator: Estimator = "likelihood"
 
+    def __post_init__(self) -> None:
+        checks.one_of("copula", self.copula, FAMILIES)
+        checks.one_of("lgd_model", self.lgd_model, get_args(LgdModel))
+        checks.number("bandwidth", self.bandwidth, at_least=0)
+        checks.number("decay", self.decay, above=0, at_most=1)
+        checks.one_of("estimator", self.estimator, ESTIMATORS)
+
 
 @dataclass(frozen=True)
 class Resolution:
@@ -42,6 +50,10 @@ class Resolution:
 
     steps: int = margins.STEPS_PER_BANDWIDTH
     cells: int = lookup.CELLS
+
+    def __post_init__(self) -> None:
+        checks.whole("steps", self.steps)
+        checks.whole("cells", self.cells)
 
 
 class Margin(Protocol):

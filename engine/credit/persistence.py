@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import nctdtrit, stdtridf, stdtrit
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.benchmarks import historical_losses
 from engine.credit.history import History
@@ -53,6 +54,10 @@ class Information:
 
         The next period is `ahead` rows after the last.
         """
+        checks.whole("dates", dates, 2)
+        checks.number("overlap", overlap, at_least=1)
+        checks.number("cycle", cycle, at_least=0, below=1)
+        checks.whole("ahead", ahead, 0)
         windows, part = np.divmod(np.arange(dates + ahead) / overlap, 1)
         by_lag = cycle**windows * (1 - part * (1 - cycle))
         of_mean = (2 * float(np.arange(dates, 0, -1) @ by_lag[:dates]) - dates) / dates**2
@@ -67,11 +72,11 @@ class Information:
 
     def predictive(self, p: float) -> float:
         """Return the next period's `p` quantile, in unbiased standard deviations above the sample's mean."""
-        return float(stdtrit(self.degrees, p)) * math.sqrt(self.surprise)
+        return float(stdtrit(self.degrees, checks.probability("p", p))) * math.sqrt(self.surprise)
 
     def bounds(self, score: float, level: float) -> Floats:
         """Return, in those units, the noncentral t interval for the true mean plus `score` deviations."""
-        root = math.sqrt(self.periods)
+        root, level = math.sqrt(self.periods), checks.probability("level", level)
         return np.asarray(nctdtrit(self.degrees, score * root, [(1 - level) / 2, (1 + level) / 2]) / root)
 
 

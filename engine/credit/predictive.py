@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.benchmarks import asset_correlation, historical_losses
 from engine.credit.frames import span_of
@@ -79,6 +80,11 @@ class Recipe:
     scenarios: int
     seed: int
     paper: bool = True
+
+    def __post_init__(self) -> None:
+        checks.probability("p", self.p)
+        checks.whole("scenarios", self.scenarios)
+        checks.whole("seed", self.seed, 0)
 
     def simulate(self, *models: Model) -> list[tuple[Losses, ...]]:
         return simulate_together(models, self.scenarios, self.seed, kept_share(self.scenarios, self.p))

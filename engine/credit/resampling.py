@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.credit.benchmarks import historical_losses
 from engine.credit.dependence import default_sample
@@ -59,6 +60,7 @@ class Resampler:
     def of(cls, history: History, seed: int, block: int = 0) -> "Resampler":
         """A `block` of 0 is chosen from the data."""
         dates = len(history.dates)
+        seed, block = checks.whole("seed", seed, 0), checks.whole("block", block, 0)
         if block > dates // 2:
             raise InputError(
                 f"A block can hold at most half of the {dates} dates, not {block}.",
@@ -81,14 +83,15 @@ class Resampler:
 
 def replicate_scenarios(p: float) -> int:
     """Enough that simulation adds little to the spread, which the same draws in each replicate cut more."""
-    return max(10_000, math.ceil(20 / (1 - p)))
+    return max(10_000, math.ceil(20 / (1 - checks.probability("p", p))))
 
 
 def bootstrap_capital(
     history: History, settings: Settings, p: float, resampler: Resampler, replicates: int
 ) -> Floats:
     """Replicates by labels by (expected loss, VaR, ES). Each refits the margins and the copula."""
-    return np.array(run_tasks(partial(_capital, history, settings, p, resampler), range(replicates)))
+    numbers = range(checks.whole("replicates", replicates))
+    return np.array(run_tasks(partial(_capital, history, settings, p, resampler), numbers))
 
 
 def _capital(history: History, settings: Settings, p: float, resampler: Resampler, replicate: int) -> Floats:
@@ -112,7 +115,8 @@ def tail_indices(history: History) -> Floats:
 
 def bootstrap_tail_indices(history: History, resampler: Resampler, replicates: int) -> Floats:
     """Replicates by labels by `ESTIMATORS`."""
-    return np.array(run_tasks(partial(_indices, history, resampler), range(replicates)))
+    numbers = range(checks.whole("replicates", replicates))
+    return np.array(run_tasks(partial(_indices, history, resampler), numbers))
 
 
 def _indices(history: History, resampler: Resampler, replicate: int) -> Floats:

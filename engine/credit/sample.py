@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, chdtri, ndtr, ndtri, stdtr
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.montecarlo import generator
 
@@ -72,6 +73,7 @@ def sample_history(
     products: str = "ABCDEFGHIJ", dates: int = 60, in_default: Moments = (1, 0)
 ) -> pd.DataFrame:
     """The long table of those products. `in_default` is the rate of each product's last bucket."""
+    checks.whole("dates", dates)
     draws = generator(SEED)
     economy, shock, recoveries = (
         draws.standard_normal(dates),
@@ -82,7 +84,7 @@ def sample_history(
     growth = 0.994 ** np.arange(dates)[::-1]
     frames = []
     for name in products:
-        product, own = PRODUCTS[name], generator(SEED, ord(name))
+        product, own = PRODUCTS[checks.one_of("product", name, PRODUCTS)], generator(SEED, ord(name))
         rates, cycle = (*product.rates, in_default), own.standard_normal(dates)
         noise = np.sqrt(1 - _LGD_LOADING) * own.standard_normal(dates)
         lgd = _beta(ndtr(np.sqrt(_LGD_LOADING) * recoveries + noise), product.lgd)

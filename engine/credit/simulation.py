@@ -6,10 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.credit.beta import LogSums
 from engine.credit.model import Model
 from engine.errors import LimitError
+from engine.stats.histogram import Histogram
 from engine.stats.montecarlo import run_chunks
 from engine.stats.tally import Tally
 
@@ -32,13 +34,18 @@ class Losses:
     def is_constant(self) -> bool:
         return self.bounds[0] == self.bounds[1]
 
-    def histogram(self, bins: int) -> tuple[Floats, Floats]:
-        """The edges of `bins` equal bins over the losses that occurred, and the share in each."""
+    def binned(self, bins: int) -> Histogram:
+        """Return the histogram with `bins` equal bins over the losses that occurred."""
         used = np.flatnonzero(self.counts)
-        marks = np.linspace(used[0], used[-1] + 1, bins + 1)
+        marks = np.linspace(used[0], used[-1] + 1, checks.whole("bins", bins) + 1)
         below = np.interp(marks, np.arange(_FINE_BINS + 1), np.append(0, np.cumsum(self.counts)))
         low, high = self.bounds
-        return low + (high - low) * marks / _FINE_BINS, np.diff(below) / self.tally.count
+        return Histogram(low + (high - low) * marks / _FINE_BINS, np.diff(below), self.tally.count)
+
+    def histogram(self, bins: int) -> tuple[Floats, Floats]:
+        """Return the edges of those bins, and the share of the scenarios in each."""
+        found = self.binned(bins)
+        return found.edges, found.shares
 
 
 def chunk_size(scenarios: int) -> int:
@@ -48,6 +55,8 @@ def chunk_size(scenarios: int) -> int:
 
 def kept_share(scenarios: int, p: float) -> float:
     """Room for the `p` quantile, the paper's levels and, where it is cheap, the search for a threshold."""
+    checks.whole("scenarios", scenarios)
+    checks.probability("p", p)
     return min(max(1.25 * (1 - min(p, LEVELS[0])), min(0.2, 100_000 / scenarios)), 1.0)
 
 
@@ -60,6 +69,8 @@ def simulate_together(
     models: Sequence[Model], scenarios: int, seed: int, share: float
 ) -> list[tuple[Losses, ...]]:
     """Return what `simulate` gives for each model. Only their margins differ, so one draw serves."""
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
+    checks.number("share", share, at_least=0, at_most=1)
     labels = len(models[0].weights)
     if (kept := round(share * scenarios * labels)) > _MOST_KEPT:
         raise LimitError(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import gammaln, stdtr, stdtrit
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.stats.correlation import from_kendall
 from engine.stats.montecarlo import generator
@@ -16,6 +17,7 @@ from engine.stats.montecarlo import generator
 Estimator = Literal["likelihood", "tail_dependence"]
 Side = Literal["both", "upper", "lower"]
 ESTIMATORS: tuple[Estimator, ...] = ("likelihood", "tail_dependence")
+SIDES: tuple[Side, ...] = ("both", "upper", "lower")
 
 LOWEST, HIGHEST = 1.0, 300.0
 
@@ -28,6 +30,8 @@ _NODES = chebyshev.chebpts1(11)
 
 def tail_dependence(df: Floats | float, rho: Floats | float) -> Floats:
     """The chance that one series is extreme given that the other is, in the limit."""
+    checks.number("df", np.min(df), above=0)
+    checks.number("|rho|", np.abs(rho).max(initial=0), at_most=1)
     return np.asarray(2 * stdtr(df + 1, -np.sqrt((df + 1) * (1 - rho) / (1 + rho))))
 
 
@@ -52,6 +56,8 @@ class Pairs:
 
     def index(self, estimator: Estimator, side: Side = "both") -> float | None:
         """Between `LOWEST` and `HIGHEST`; None when there is no pair."""
+        checks.one_of("estimator", estimator, ESTIMATORS)
+        checks.one_of("side", side, SIDES)
         if not len(self.rho):
             return None
         dfs = _df_at(_NODES)
@@ -72,7 +78,7 @@ class Pairs:
         scores = _scores(dfs, levels, len(self.ranks))
         first, second = level_of[self.first], level_of[self.second]
         counted = np.ones(first.shape, bool)
-        if side != "both":
+        if checks.one_of("side", side, SIDES) != "both":
             counted = (levels[first] + levels[second] - 1) * (1 if side == "upper" else -1) > 1e-12
         uses = sum(np.bincount(each[counted], minlength=len(levels)) for each in (first, second))
         # Series by dates by `dfs`, so that a pair's values are two unbroken blocks of memory.
@@ -94,6 +100,7 @@ class Pairs:
 
     def tail_coefficients(self, side: Side = "both") -> Floats:
         """Step (iii) of algorithm 1: a weighted count of the dates near a corner, by default the lower."""
+        checks.one_of("side", side, SIDES)
         dates = len(self.ranks)
         radius = min(0.3 * math.sqrt(60 / dates), 0.5)  # it must shrink for the estimate to converge
         ranks = 1 - self.ranks.T if side == "upper" else self.ranks.T

@@ -162,7 +162,7 @@ def test_a_paper_figure_that_keeps_failing_gets_a_caution():
         (pd.DataFrame, {"p": 99.5}, "a confidence level is a fraction"),
         (pd.DataFrame, {"horizon": "12"}, "is not a horizon"),
         (pd.DataFrame, {"scenarios": 50}, "None of 50 scenarios"),
-        (pd.DataFrame, {"seed": -1}, "seed must be a whole number"),
+        (pd.DataFrame, {"seed": -1}, "seed: it must be a finite number, at least 0"),
         (pd.DataFrame, {"check": "no"}, "check is True or False"),
         (pd.DataFrame, {"balances_as_of": "2023-06-30"}, "balances_as_of has no range or backtest"),
         (pd.DataFrame, {"window_as_of": "1900-01-01"}, "window_as_of: the history has no row"),

@@ -1,13 +1,11 @@
 """The book as it is and as it was: light tables that need no simulation."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
-import numpy as np
-
-from engine.arrays import Floats
 from engine.credit.benchmarks import historical_losses, historical_var
-from engine.credit.history import PARAMETERS, TOTAL, History
+from engine.credit.history import PARAMETERS, TOTAL
 from engine.credit.simulation import LEVELS
+from engine.credit.tables import parameter_moments, past_series
 from engine.text import Text
 from xladdin.functions.credit.arguments import Book, Levels, small_book
 from xladdin.reading.scalars import choice, words
@@ -75,16 +73,10 @@ def credit_parameters(history: Book) -> Table:
         "bucket": [*history.buckets, *[TOTAL] * len(history.labels)],
     }
     for parameter in PARAMETERS:
-        series = np.hstack([history.values[parameter], history.filled(parameter) @ history.weights.T])
-        means, deviations = zip(*map(_moments, series.T), strict=True)
+        means, deviations = zip(*parameter_moments(history, parameter), strict=True)
         columns[f"{parameter}_mean"], columns[f"{parameter}_sd"] = list(means), list(deviations)
         columns[f"{parameter}_cv"] = [s / m if m else None for m, s in zip(means, deviations, strict=True)]
     return Table(columns, ())
-
-
-def _moments(series: Floats) -> tuple[float, float]:
-    seen = series[~np.isnan(series)]
-    return float(seen.mean()), float(seen.std(ddof=1)) if np.ptp(seen) > 1e-14 else 0.0
 
 
 @declare(
@@ -102,26 +94,6 @@ def credit_series(history: Book, parameter: Parameter = "loss", product: Product
     # Two headers are taken: that of the dates, and the one that marks notes.
     headers = [f"{name} (2)" if name in ("date", "notes") else name for name in series.names]
     return Table({"date": history.dates, **dict(zip(headers, series.values.T, strict=True))})
-
-
-class PastSeries(NamedTuple):
-    names: tuple[str, ...]
-    exposures: Floats
-    values: Floats
-
-
-def past_series(history: History, parameter: str, product: str | None) -> PastSeries:
-    """Of each label, or of one product's buckets."""
-    values = np.prod(
-        [history.filled(each) for each in (PARAMETERS if parameter == "loss" else [parameter])], axis=0
-    )
-    number = history.label_number(product or TOTAL)
-    if number == len(history.products):
-        return PastSeries(history.labels, history.exposures, values @ history.weights.T)
-    chosen = np.flatnonzero(history.product_of == number)
-    return PastSeries(
-        tuple(history.buckets[each] for each in chosen), history.exposure[chosen], values[:, chosen]
-    )
 
 
 @declare(

@@ -6,13 +6,13 @@ from typing import Annotated
 import numpy as np
 
 from engine.credit import measures
-from engine.credit.benchmarks import below_history_notes
 from engine.credit.contributions import contributions
 from engine.credit.history import TOTAL, History, some
 from engine.credit.measures import METHODS, TOTALS, Measured, Method, Risk, check_depth, expected_loss
 from engine.credit.model import Settings
 from engine.credit.resampling import NARROW_RANGES, Resampler, bootstrap_capital, spread
 from engine.credit.simulation import LEVELS, Losses
+from engine.credit.tables import capital_figures
 from engine.errors import FitError
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import Text
@@ -76,19 +76,11 @@ def credit_capital(
     decay: Decay = 1.0,
     estimator: EstimatorName = "likelihood",
 ) -> Table:
-    settings, notes = Settings(copula, lgd_model, bandwidth, decay, estimator), check_depth(scenarios, p)
-    rows = []
+    settings = Settings(copula, lgd_model, bandwidth, decay, estimator)
+    check_depth(scenarios, p)
     simulated = work.losses_of(history, settings, scenarios, seed, p)
-    for label, exposure, losses in zip(history.labels, history.exposures, simulated, strict=True):
-        figures = (expected_loss(losses), *measures.empirical(losses, p), measures.unexpected_loss(losses, p))
-        values = [figure.value or 0 for figure in figures]
-        rows.append(
-            [label, *values, *(each.se for each in figures), exposure, *(exposure * np.array(values))]
-        )
-    notes += below_history_notes(history, p, simulated[-1].tally.quantile(p))
-    names = ("expected_loss", "var", "es", "unexpected_loss")
-    header = ["product", *names, *(f"{n}_se" for n in names), "exposure", *(f"{n}_amount" for n in names)]
-    return Table.of_rows(header, rows, (*notes, *work.model_of(history, settings).notes))
+    figures = capital_figures(history, work.model_of(history, settings), simulated, p)
+    return Table(figures.table, figures.notes)
 
 
 @declare(
@@ -156,11 +148,7 @@ def _measured(
 ) -> list[Measured]:
     """For each label, then for each of `TOTALS`."""
     results = [measures.measure(losses, method, levels, work.tail_of) for losses in simulated]
-    sums = []
-    for risks in zip(*(result.risks for result in results), strict=True):
-        var, es = (measures.totals(figures, history.exposures) for figures in zip(*risks, strict=True))
-        sums.append(list(map(Risk, var, es)))
-    return [*results, *(Measured(risks) for risks in zip(*sums, strict=True))]
+    return measures.with_totals(results, history.exposures)
 
 
 @declare(
@@ -227,11 +215,10 @@ def credit_histogram(
     simulated = work.losses_of(history, settings, scenarios, seed, DEFAULT_LEVEL)
     rows: list[tuple[object, ...]] = []
     for label, losses in ((history.labels[at], simulated[at]) for at in range(-1, len(history.products))):
-        edges, shares = losses.histogram(bins)
+        found = losses.binned(bins)
+        edges, shares = found.edges, found.shares
         errors = np.sqrt(np.maximum(shares * (1 - shares), 0) / scenarios)
-        rows += zip(
-            [label] * bins, edges[:-1], (edges[:-1] + edges[1:]) / 2, edges[1:], shares, errors, strict=True
-        )
+        rows += zip([label] * bins, edges[:-1], found.middles, edges[1:], shares, errors, strict=True)
     header = ["product", "lower", "middle", "upper", "share", "share_se"]
     return Table.of_rows(header, rows, work.model_of(history, settings).notes)
 

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from engine.credit.tables import past_series
 from engine.text import Text
 from xladdin.functions.credit.arguments import Book, small_book
-from xladdin.functions.credit.book import Parameter, Product, past_series
+from xladdin.functions.credit.book import Parameter, Product
 from xladdin.reading.scalars import whole
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Table
@@ -39,11 +40,8 @@ def credit_past_histogram(
     chosen = [history.label_number(product)] if product else [-1, *range(len(history.products))]
     rows: list[tuple[object, ...]] = []
     for number in chosen:
-        values = np.round(series.values[:, number], 12)
-        shares, edges = np.histogram(values, bins) if np.ptp(values) else (None, np.full(bins + 1, values[0]))
-        shares = np.eye(bins)[bins // 2] if shares is None else shares / len(values)
-        middles = (edges[:-1] + edges[1:]) / 2
-        rows += zip([series.names[number]] * bins, edges[:-1], middles, edges[1:], shares, strict=True)
+        found, names = series.histogram(number, bins), [series.names[number]] * bins
+        rows += zip(names, found.edges[:-1], found.middles, found.edges[1:], found.shares, strict=True)
     return Table.of_rows(["product", "lower", "middle", "upper", "share"], rows, ())
 
 

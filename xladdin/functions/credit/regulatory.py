@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.credit import irb
-from engine.credit.benchmarks import Averages, Regulatory, floor_note, historical_losses, historical_var
+from engine.credit.benchmarks import Averages, Regulatory, floor_note
+from engine.credit.tables import traditional_figures
 from engine.errors import InputError
 from engine.text import Text
 from xladdin.functions.credit.arguments import DEFAULT_LEVEL, Book, FloorsName, Level, small_book
@@ -71,7 +72,9 @@ def irb_capital(
     pd, lgd, classes = np.broadcast_arrays(*np.atleast_2d(pd, lgd, asset_class))
     used_pd, used_lgd = irb.floored(pd, lgd, classes, floors)
     raised = int(np.count_nonzero((used_pd > pd) | (used_lgd > lgd)))
-    notes = [*swapped_pd_and_lgd(pd, lgd), *([floor_note(raised)] if raised else [])]
+    notes = [*swapped_pd_and_lgd(pd, lgd)]
+    if raised:
+        notes.append(floor_note(raised))
     return Plain(irb.capital(used_pd, used_lgd, classes), notes)
 
 
@@ -86,19 +89,8 @@ def irb_capital(
     lambda: [small_book()],
 )
 def credit_benchmarks(history: Book, p: Level = DEFAULT_LEVEL, floors: FloorsName = "none") -> Table:
-    averages, weights = Averages.of(history), history.weights
-    basel = Regulatory.of(history, averages, floors)
-    columns = {
-        "product": history.labels,
-        "expected_loss": weights @ (averages.pd * averages.ccf * averages.lgd),
-        "historical_var": historical_var(historical_losses(history), p),
-        "one_factor": weights @ averages.one_factor(p),
-        "one_factor_999": weights @ averages.one_factor(irb.CONFIDENCE),
-        "irb_var": weights @ basel.with_expected_loss,
-        "irb_k": weights @ basel.k,
-        "exposure": history.exposures,
-    }
-    return Table(columns, (*averages.notes, *basel.notes))
+    figures = traditional_figures(history, p, floors)
+    return Table(figures.table, figures.notes)
 
 
 @declare(
