@@ -1,6 +1,8 @@
 """The headline's model: GARCH(1, 1) volatility, and a generalized Pareto tail on its residuals."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +13,11 @@ from engine.errors import FitError, InputError
 from engine.market.pareto import RELIABLE_TAIL
 from engine.stats.bootstrap import block_rows, interval, student_reach
 from engine.stats.estimate import Estimate
-from engine.stats.garch import Garch
-from engine.stats.garch_newton import bounded_maximum, resampled_maxima
+from engine.stats.garch_newton import bounded_maxima, bounded_maximum, resampled_maxima
+from engine.stats.garch_search import variances_of
 from engine.stats.headline import RANGE_LEVEL
 from engine.stats.montecarlo import generator
+from engine.stats.recursion import Recursion
 
 LEAST_RETURNS = 50
 _RESAMPLES = 200
@@ -38,6 +41,24 @@ class ConditionalModel:
 
     @classmethod
     def fit(cls, losses: Floats) -> "ConditionalModel":
+        """Fit the model to one window of losses."""
+        centre, scale, standard = cls._standardised(losses)
+        return cls(centre, scale, standard, bounded_maximum(standard))
+
+    @classmethod
+    def fit_each(cls, windows: Sequence[Floats]) -> list["ConditionalModel | None"]:
+        """Fit many windows together, which is faster. One whose losses do not vary gives `None`."""
+        usable = {}
+        for at, losses in enumerate(windows):
+            with suppress(FitError):
+                usable[at] = cls._standardised(losses)
+        fitted = dict(
+            zip(usable, bounded_maxima([standard for *_, standard in usable.values()]), strict=True)
+        )
+        return [cls(*usable[at], fitted[at]) if at in usable else None for at in range(len(windows))]
+
+    @staticmethod
+    def _standardised(losses: Floats) -> tuple[float, float, Floats]:
         if len(losses) < LEAST_RETURNS:
             raise InputError(
                 f"At least {LEAST_RETURNS} returns are needed, and there are {len(losses)}.",
@@ -50,8 +71,7 @@ class ConditionalModel:
                 "The returns do not vary, or are too large to square, so there is no risk to measure.",
                 "Los retornos no varían, o son demasiado grandes, así que no hay riesgo que medir.",
             )
-        standard = (losses - centre) / scale
-        return cls(centre, scale, standard, bounded_maximum(standard))
+        return centre, scale, (losses - centre) / scale
 
     @property
     def typical_residual(self) -> float:
@@ -94,15 +114,14 @@ class ConditionalModel:
         The figure is a volatility times a tail. A column's share of the first is its covariance with the
         whole, by the same recursion. It gains or loses by how far it exceeded that share on the tail's days.
         """
-        from scipy.signal import lfilter
-
         mu, omega, alpha, beta = self.parameters.tolist()
         residuals, variances = _filter(self.standard, self.parameters)
         centred = (parts - parts.mean(axis=0)).T / self.scale
         usual = (centred @ self.standard / len(self.standard))[:, None]
         own = centred - mu * usual
         drive = omega * usual + alpha * np.hstack([usual, own * (self.standard - mu)])
-        of_variance = lfilter([1.0], [1.0, -beta], drive, zi=beta * usual)[0] / variances
+        drive[:, :1] += beta * usual
+        of_variance = Recursion(self.parameters[3:], len(variances)).forward(drive) / variances
         days = np.argsort(residuals)[-tail_size(len(residuals), p) :]
         tail = residuals[days]
         surprise = own[:, days] / np.sqrt(variances[days]) - tail * of_variance[:, days]
@@ -146,9 +165,9 @@ def tail_figures(losses: Floats, p: float) -> tuple[Floats, Floats]:
 
 def _filter(standard: Floats, parameters: Floats) -> tuple[Floats, Floats]:
     """Return the n residuals over their volatility, and the n + 1 variances."""
-    mu, omega, alpha, beta = parameters.tolist()
-    path = Garch(mu, omega, (alpha,), (beta,), 1.0).filter(standard)
-    return path.standardised, path.variances
+    residuals = standard - parameters[0]
+    variances = variances_of(residuals * residuals, parameters[1], parameters[2:3], parameters[3:], 1.0)
+    return residuals / np.sqrt(variances[:-1]), variances
 
 
 def _lag_products(residuals: Floats) -> Floats:

@@ -1,22 +1,25 @@
 """What each model would have said on each past day, knowing only the days before it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from engine.arrays import Floats, Integers
-from engine.errors import FitError
-from engine.market.models import Method, Model, fit_filtered, fit_model
+from engine.errors import FitError, RiskbookError
+from engine.market.models import FilteredTail, Method, Model, fit_model
 from engine.market.pareto import LEAST_TAIL, RELIABLE_TAIL
 from engine.market.tail import TailCount
-from engine.stats.backtest import Backtest, evaluate, forecast_origins, rolling
+from engine.stats.backtest import Backtest, Outcome, evaluate, forecast_origins, rolling, rolling_in_batches
+from engine.stats.garch import fit_garch_each
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import CAUTION, Text
 
 WINDOW = 1_000
 LEAST_WINDOW = 100
 REFIT = 20
+_BATCH_RETURNS = 128_000  # over all the windows of one task, which bounds its memory
 
 
 @dataclass(frozen=True)
@@ -64,8 +67,13 @@ def daily_forecasts(
     origins = refit_origins(len(returns), window, refit)
     if isinstance(tail_count, int) and not expanding:
         tail_count = max(round(tail_count * window / len(returns)), LEAST_TAIL)
-    fit = partial(_fit_window, p, method, tail_count, unbiased)
-    fits = rolling(fit, returns, window, origins=origins, expanding=expanding)
+    if method == "garch":
+        fitted = int(origins.sum()) if expanding else window * len(origins)
+        together, batches = partial(_fit_filtered, p, tail_count, unbiased), fitted // _BATCH_RETURNS + 1
+        fits = rolling_in_batches(together, returns, None if expanding else window, origins, batches)
+    else:
+        fit = partial(_fit_static, p, method, tail_count, unbiased)
+        fits = rolling(fit, returns, window, origins=origins, expanding=expanding)
     spans = [np.arange(origin + 1, min(origin + 1 + refit, len(returns))) for origin in fits.origins]
     var, es = np.concatenate(
         [_carry(values, returns[span]) for values, span in zip(fits.values, spans, strict=True)], axis=1
@@ -93,17 +101,29 @@ def _short_tail_notes(count: int) -> list[Text]:
     return [note] if count < RELIABLE_TAIL else []
 
 
-def _fit_window(p: float, method: Method, tail_count: TailCount, unbiased: bool, past: Floats) -> list[float]:
-    """VaR, ES and whether it exists; for GARCH those of the residuals, then the state of the filter."""
-    if method != "garch":
-        return _figures(fit_model(past, method, tail_count, unbiased=unbiased), p)
-    filtered = fit_filtered(past, tail_count, unbiased=unbiased)
-    garch = filtered.path.model
-    state = [garch.mu, garch.omega, garch.alpha[0], garch.beta[0], float(filtered.path.variances[-1])]
-    return [*_figures(filtered.residual_tail, p), *state]
+def _fit_static(p: float, method: Method, tail_count: TailCount, unbiased: bool, past: Floats) -> list[float]:
+    return _figures(fit_model(past, method, tail_count, unbiased=unbiased), p)
+
+
+def _fit_filtered(
+    p: float, tail_count: TailCount, unbiased: bool, pasts: Iterable[Floats]
+) -> Iterator[Outcome]:
+    """Yield the figures of each window's residuals, followed by its GARCH parameters and next variance."""
+    windows = list(pasts)
+    for past, path in zip(windows, fit_garch_each(windows), strict=True):
+        try:
+            if isinstance(path, RiskbookError):
+                raise path
+            figures = _figures(FilteredTail.of(past, path, tail_count, unbiased).residual_tail, p)
+        except RiskbookError as error:
+            yield error
+        else:
+            garch = path.model
+            yield [*figures, garch.mu, garch.omega, *garch.alpha, *garch.beta, path.variances[-1]]
 
 
 def _figures(model: Model, p: float) -> list[float]:
+    """Return the VaR, the ES, and 1 if the ES exists or else 0."""
     var = float(model.var(np.array(p)))
     try:
         return [var, float(model.es(np.array(p))), 1.0]

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from engine.arrays import Floats, Integers
-from engine.errors import FitError, RiskbookError
+from engine.errors import RiskbookError
 from engine.market.conditional import ConditionalModel
 from engine.market.history import History
 from engine.market.losses import Losses
@@ -19,7 +19,7 @@ from engine.text import CAUTION, Text
 
 _WARM_UP_IF_COARSE = 60
 _WEEKLY_DAYS = 4
-_TASKS = 8
+_BATCH_RETURNS = 128_000  # over all the windows of one task, which bounds its memory
 _TWO_REGIMES = 0.35  # the typical residual of a t with 2.5 degrees of freedom, which barely has a variance
 _LEAST_BEYOND = 2  # losses that the window is expected to hold beyond the VaR
 
@@ -152,7 +152,7 @@ class Measurement:
         made = np.empty((2, 0))
         if len(origins):
             groups = np.split(origins, np.flatnonzero(np.diff((origins - warm_up) // refit)) + 1)
-            size = -(-len(groups) // _TASKS)
+            size = max(_BATCH_RETURNS // min(self.window, len(index)), 1)
             tasks = [groups[at : at + size] for at in range(0, len(groups), size)]
             moving = bool(np.ptp(self.weights, axis=0).any())
             made = np.hstack(run_tasks(partial(_forecasts, self, moving), tasks))
@@ -174,11 +174,9 @@ def _forecasts(measurement: Measurement, moving: bool, groups: list[Integers]) -
     Exchange rates make the weights `moving`, and then each origin revalues the past with its own.
     """
     parts = []
-    for origins in groups:
-        first = int(origins[0])
-        try:
-            model = ConditionalModel.fit(measurement.losses_to(first))
-        except FitError:
+    models = ConditionalModel.fit_each([measurement.losses_to(int(origins[0])) for origins in groups])
+    for origins, model in zip(groups, models, strict=True):
+        if model is None:
             parts.append(np.full((2, len(origins)), np.nan))
             continue
         if moving:
@@ -186,7 +184,7 @@ def _forecasts(measurement: Measurement, moving: bool, groups: list[Integers]) -
                 [model.variances(measurement.losses_to(row))[-1] for row in origins.tolist()]
             )
         else:
-            since = first - len(model.standard)
+            since = int(origins[0]) - len(model.standard)
             variances = model.variances(measurement.losses_to(int(origins[-1]), since))[origins - since - 1]
         parts.append(model.figures(measurement.p, measurement.span.rows, variances))
     return np.asarray(np.minimum(np.hstack(parts), measurement.most))

@@ -112,6 +112,12 @@ class FilteredTail:
     path: GarchPath
     residual_tail: ParetoTail
 
+    @classmethod
+    def of(cls, returns: Floats, path: GarchPath, tail_count: TailCount, unbiased: bool) -> "FilteredTail":
+        """Fit the tail to the residuals of `path`, the GARCH model of these returns."""
+        residuals = Losses.of(path.standardised, still=returns == 0)
+        return cls(path, fit_tail(residuals, tail_count, unbiased=unbiased))
+
     def in_units(self, residual_loss: Floats) -> Floats:
         return self.path.next_volatility * residual_loss - self.path.model.mu
 
@@ -126,9 +132,8 @@ class FilteredTail:
 
 
 def fit_filtered(returns: Floats, tail_count: TailCount = None, *, unbiased: bool = False) -> FilteredTail:
-    path = fit_garch(returns)
-    residuals = Losses.of(path.standardised, still=returns == 0)
-    return FilteredTail(path, fit_tail(residuals, tail_count, unbiased=unbiased))
+    """Fit a GARCH(1, 1) to the returns, and a Pareto tail to its residuals."""
+    return FilteredTail.of(returns, fit_garch(returns), tail_count, unbiased)
 
 
 def fit_model(

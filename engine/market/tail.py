@@ -39,16 +39,22 @@ class ParetoTail:
         return self.fit.count / self.losses.days
 
     def covers(self, p: Floats) -> Flags:
-        return 1 - p <= self.mass * (1 + 1e-12)
+        return np.less_equal(1 - p, self.mass * (1 + 1e-12))
 
     def var(self, p: Floats) -> Floats:
-        return self.losses.in_units(np.where(self.covers(p), self._quantile(p), self.losses.quantile(p)))
+        covered, standard = self.covers(p), self._quantile(p)
+        if not covered.all():
+            standard = np.where(covered, standard, self.losses.quantile(p))
+        return self.losses.in_units(standard)
 
     def es(self, p: Floats) -> Floats:
         """The mean of the quantiles above `p`. Below the tail, history's part joins the Pareto part."""
         factor = self._es_factor()
-        joined = self.losses.joined_shortfall(p, self.fit.count, self.theta * factor)
-        return self.losses.in_units(np.where(self.covers(p), self._quantile(p) * factor, joined))
+        covered, standard = self.covers(p), self._quantile(p) * factor
+        if not covered.all():
+            joined = self.losses.joined_shortfall(p, self.fit.count, self.theta * factor)
+            standard = np.where(covered, standard, joined)
+        return self.losses.in_units(standard)
 
     @property
     def fit_notes(self) -> tuple[Text, ...]:

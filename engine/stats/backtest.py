@@ -1,7 +1,7 @@
 """Backtests: forecast from the past alone with `rolling`, then judge the forecasts with `evaluate`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -26,6 +26,8 @@ from engine.stats.montecarlo import DEFAULT_SEED, run_chunks, run_tasks
 from engine.text import Text
 
 History = TypeVar("History", Floats, pd.DataFrame)
+# What a forecaster makes of one window: one number, several, or the error that stopped it.
+Outcome = Sequence[float] | Floats | float | RiskbookError
 
 BASEL_DAYS = 250
 RESAMPLES = 10_000
@@ -33,6 +35,7 @@ LEAST_ES_EXCEPTIONS = 5
 _LEAST_EXPECTED = 5
 _CHUNKS = 64
 _DRAWS_PER_CHUNK = 1_000_000
+_NOT_FINITE = Text("The forecast is not a finite number.", "El pronóstico no es un número finito.")
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,23 @@ def rolling(
     """
     if origins is None:
         origins = forecast_origins(len(history), window, horizon, step)
-    task = partial(_forecast_at, forecaster, history, None if expanding else window)
-    chunks = np.array_split(origins, max(min(_CHUNKS, len(origins)), 1))
+    in_turn = partial(_one_by_one, forecaster)
+    return rolling_in_batches(in_turn, history, None if expanding else window, origins, _CHUNKS)
+
+
+def rolling_in_batches(
+    forecaster: Callable[[Iterator[History]], Iterable[Outcome]],
+    history: History,
+    window: int | None,
+    origins: Integers,
+    batches: int,
+) -> Forecasts:
+    """Do what `rolling` does, for a forecaster that takes many windows and gives an outcome for each.
+
+    Without a `window`, each forecast takes all the history up to its origin.
+    """
+    task = partial(_forecast_at, forecaster, history, window)
+    chunks = np.array_split(origins, max(min(batches, len(origins)), 1))
     outcomes = [outcome for chunk in run_tasks(task, chunks) for outcome in chunk]
     failures = [outcome for outcome in outcomes if isinstance(outcome, Text)]
     if len(failures) == len(outcomes):
@@ -94,20 +112,29 @@ def rolling(
 
 
 def _forecast_at(
-    forecaster: Callable[[Any], Any], history: Any, window: int | None, origins: Integers
+    forecaster: Callable[[Iterator[Any]], Iterable[Outcome]],
+    history: Any,
+    window: int | None,
+    origins: Integers,
 ) -> list[Floats | Text]:
     rows = history.iloc if isinstance(history, pd.DataFrame) else history
+    pasts = (rows[0 if window is None else max(end - window, 0) : end] for end in (origins + 1).tolist())
     outcomes: list[Floats | Text] = []
-    for origin in origins.tolist():
-        start = 0 if window is None else max(origin + 1 - window, 0)
-        try:
-            values = np.atleast_1d(np.asarray(forecaster(rows[start : origin + 1]), dtype=np.float64))
-        except RiskbookError as error:
-            outcomes.append(error.text)
-            continue
-        finite = np.isfinite(values).all()
-        outcomes.append(values if finite else Text("It is not finite.", "No es finito."))
+    for outcome in forecaster(pasts):
+        if isinstance(outcome, RiskbookError):
+            outcomes.append(outcome.text)
+        else:
+            values = np.atleast_1d(np.asarray(outcome, dtype=np.float64))
+            outcomes.append(values if np.isfinite(values).all() else _NOT_FINITE)
     return outcomes
+
+
+def _one_by_one(forecaster: Callable[[Any], Outcome], pasts: Iterable[Any]) -> Iterator[Outcome]:
+    for past in pasts:
+        try:
+            yield forecaster(past)
+        except RiskbookError as error:
+            yield error
 
 
 @dataclass(frozen=True)

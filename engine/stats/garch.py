@@ -1,14 +1,16 @@
 """GARCH(r, s) with a constant mean and normal errors, and RiskMetrics' weighting as its special case."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, RiskbookError
-from engine.stats.garch_newton import interior_maximum
+from engine.stats.garch_newton import Parameters, interior_maxima
+from engine.stats.garch_search import Search, variances_of
 from engine.text import Text
 
 RISKMETRICS_DECAY = 0.94
@@ -17,7 +19,8 @@ LEAST_RETURNS = 30
 RELIABLE_RETURNS = 250
 _AT_BOUND = 1e-4
 _OUTLYING_KURTOSIS = 8
-_OTHER_STARTS = ((0.02, 0.97), (0.3, 0.5))  # alpha, beta
+_SAME_PEAK = 1e-6
+_NO_MEMORY = np.array([0.0, 0.8, 0.2, 0.0])  # a beta of 0, which is where a second peak most often lies
 
 
 @dataclass(frozen=True)
@@ -59,17 +62,11 @@ class Garch:
 
     def filter(self, returns: Floats) -> "GarchPath":
         """Run these parameters over `returns` (n,), oldest first, without fitting."""
-        from scipy.signal import lfilter
-
         residuals = np.asarray(returns, dtype=float) - self.mu
         squares = residuals**2
         start = float(squares.mean()) if self.start is None else self.start
-        # Entry t uses squares up to t - 1, so the last one is the next period's.
-        padded = np.concatenate([np.full(len(self.alpha), start), squares])
-        drive = self.omega + np.convolve(padded, self.alpha, "valid")
-        state = start * np.cumsum(self.beta[::-1])[::-1]
-        variances = lfilter([1.0], [1.0, *np.negative(self.beta)], drive, zi=state)[0] if self.beta else drive
-        return GarchPath(replace(self, start=start), residuals, variances)
+        variances = variances_of(squares, self.omega, np.array(self.alpha), np.array(self.beta), start)
+        return GarchPath(replace(self, start=start) if self.start is None else self, residuals, variances)
 
 
 @dataclass(frozen=True)
@@ -149,23 +146,38 @@ def ewma(returns: Floats, decay: float = RISKMETRICS_DECAY, start: float | None 
 def fit_garch(
     returns: Floats, r: int = 1, s: int = 1, *, mean: bool = True, start: float | None = None
 ) -> GarchPath:
-    """Maximum likelihood with `r` lags of squared residuals and `s` of variance; `mean=False` fixes mu at 0.
+    """Fit by maximum likelihood, with `r` lags of the squared residuals and `s` of the variance.
 
-    The recursion starts at the variance `start`, or the sample's. The fit is made on standardised returns:
-    in any other unit, arch's optimiser may report convergence at its starting values.
+    The recursion starts at the variance `start`, or else at the sample's. `mean=False` fixes mu at 0.
     """
-    _check(returns, r, s)
-    centre = float(np.mean(returns)) if mean else 0.0
-    scale = math.sqrt(np.mean((returns - centre) ** 2))
-    if np.ptp(returns) <= 1e-12 * np.abs(returns).max() or not 0 < scale < math.inf:
-        raise FitError(
-            "The returns do not vary, or are too large to square, so there is no volatility to fit.",
-            "Los retornos no varían, o son demasiado grandes, así que no hay volatilidad que ajustar.",
-        )
-    start = scale**2 if start is None else start
-    unit = _maximise((returns - centre) / scale, r, s, mean, start / scale**2)
-    model = replace(unit, mu=centre + unit.mu * scale, omega=unit.omega * scale**2, start=start)
-    return replace(model.filter(returns), notes=_notes(model, len(returns)))
+    [fit] = fit_garch_each([returns], r, s, mean=mean, start=start)
+    if isinstance(fit, RiskbookError):
+        raise fit
+    return fit
+
+
+def fit_garch_each(
+    windows: Sequence[Floats], r: int = 1, s: int = 1, *, mean: bool = True, start: float | None = None
+) -> list[GarchPath | RiskbookError]:
+    """Return what `fit_garch` gives or raises on each window. Fitting them together is much faster."""
+    check_orders(r, s)
+    if start is not None:
+        checks.number("start", start, at_least=0)
+    fits: dict[int, GarchPath | RiskbookError] = {}
+    problems: dict[int, _Problem] = {}
+    for at, returns in enumerate(windows):
+        try:
+            problems[at] = _Problem.of(np.asarray(returns, dtype=np.float64), r, s, mean, start)
+        except RiskbookError as error:
+            fits[at] = error
+    if (r, s, mean) == (1, 1, True):
+        fits |= _clear_fits(problems)
+    for at in problems.keys() - fits.keys():
+        try:
+            fits[at] = problems[at].searched()
+        except FitError as error:
+            fits[at] = error
+    return [fits[at] for at in range(len(windows))]
 
 
 def best_garch(
@@ -191,71 +203,89 @@ def check_orders(r: int, s: int) -> None:
         )
 
 
-def _check(returns: Floats, r: int, s: int) -> None:
-    check_orders(r, s)
-    least = max(LEAST_RETURNS, 10 * (1 + r + s))
-    if len(returns) < least:
-        raise InputError(
-            f"GARCH({r}, {s}) needs at least {least} returns, and there are {len(returns)}.",
-            f"GARCH({r}, {s}) necesita al menos {least} retornos, y hay {len(returns)}.",
-        )
+@dataclass(frozen=True)
+class _Problem:
+    """One fit. It is made on `(returns - centre) / scale`, so that the returns' unit cannot affect it."""
+
+    returns: Floats
+    centre: float
+    scale: float
+    start: float
+    search: Search
+
+    @classmethod
+    def of(cls, returns: Floats, r: int, s: int, mean: bool, start: float | None) -> "_Problem":
+        least = max(LEAST_RETURNS, 10 * (1 + r + s))
+        if len(returns) < least:
+            raise InputError(
+                f"GARCH({r}, {s}) needs at least {least} returns, and there are {len(returns)}.",
+                f"GARCH({r}, {s}) necesita al menos {least} retornos, y hay {len(returns)}.",
+            )
+        centre = float(returns.mean()) if mean else 0.0
+        centred, low, high = returns - centre, float(returns.min()), float(returns.max())
+        scale = math.sqrt((centred * centred).mean())
+        if high - low <= 1e-12 * max(high, -low) or not 0 < scale < math.inf:
+            raise FitError(
+                "The returns do not vary, or are too large to square, so there is no volatility to fit.",
+                "Los retornos no varían, o son demasiado grandes, así que no hay volatilidad que ajustar.",
+            )
+        start = scale**2 if start is None else start
+        return cls(returns, centre, scale, start, Search(centred / scale, r, s, mean, start / scale**2))
+
+    def path(self, point: Iterable[float]) -> GarchPath:
+        """Return the fit that these parameters of the standardised returns give, in the returns' unit."""
+        mu, omega, *lags = map(float, point)
+        alpha, beta = tuple(lags[: self.search.r]), tuple(lags[self.search.r :])
+        model = Garch(self.centre + mu * self.scale, omega * self.scale**2, alpha, beta, self.start)
+        path = model.filter(self.returns)
+        return GarchPath(model, path.residuals, path.variances, _notes(model, len(self.returns)))
+
+    def searched(self) -> GarchPath:
+        """Fit by the general search, and from other starts too if it fails or there are outliers."""
+        search = self.search
+        first = search.from_grid()
+        found = [] if first is None else [self.path(first)]
+        # Constant variance is a special case, so a fit with a lower likelihood has not found the maximum.
+        floor = -len(self.returns) * ((math.log(2 * math.pi) + 1) / 2 + math.log(self.scale)) - 1e-3
+        if not (found and found[0].loglik >= floor and not _has_outliers(found[0])):
+            found += [self.path(search.in_logarithms(guess)) for guess in search.other_starts()]
+        found = [path for path in found if path.loglik >= floor]
+        if not found:
+            name = f"GARCH({search.r}, {search.s})"
+            raise FitError(
+                f"The {name} fit did not converge; look for an outlier, or use exponential weighting.",
+                f"El ajuste {name} no convergió; busque un dato atípico o use ponderación exponencial.",
+            )
+        return max(found, key=lambda path: path.loglik)
 
 
-def _maximise(standard: Floats, r: int, s: int, mean: bool, start: float) -> Garch:
-    """The model of returns whose variance is 1."""
-    if (r, s, mean) == (1, 1, True) and (quick := interior_maximum(standard, start)):
-        ordinary = Garch(quick[0], quick[1], (quick[2],), (quick[3],), start)
-        if np.mean(ordinary.filter(standard).standardised ** 4) < _OUTLYING_KURTOSIS:
-            return ordinary
-    from arch.univariate import GARCH, ConstantMean, ZeroMean
+def _clear_fits(problems: Mapping[int, _Problem]) -> dict[int, GarchPath]:
+    """Return the GARCH(1, 1) fits that Newton's method settles.
 
-    model = (ConstantMean if mean else ZeroMean)(standard, volatility=GARCH(r, 0, s), rescale=False)
-    fit = model.fit(disp="off", backcast=start, show_warning=False, tol=1e-9)
-    found = []
-    if fit.convergence_flag == 0:
-        mu, omega, *lags = [0.0] * (not mean) + [float(each) for each in fit.params]
-        # The optimiser meets its constraints only to its tolerance.
-        lags = [max(lag, 0.0) for lag in lags]
-        lags = [lag / max(sum(lags), 1.0) for lag in lags]
-        found.append(Garch(mu, max(omega, 1e-12), tuple(lags[:r]), tuple(lags[r:]), start).filter(standard))
-    # Constant variance is a special case, so a fit that ends below it has gone astray.
-    floor = -0.5 * len(standard) * (math.log(2 * math.pi) + 1) - 1e-3
-    if not (found and found[0].loglik >= floor and np.mean(found[0].standardised ** 4) < _OUTLYING_KURTOSIS):
-        found += [_climb(standard, r, s, mean, start, *guess) for guess in _OTHER_STARTS]
-    found = [path for path in found if path.loglik >= floor]
-    if not found:
-        raise FitError(
-            f"The GARCH({r}, {s}) fit did not converge; look for an outlier, or use exponential weighting.",
-            f"El ajuste GARCH({r}, {s}) no convergió; busque un dato atípico o use ponderación exponencial.",
-        )
-    return max(found, key=lambda path: path.loglik).model
-
-
-def _climb(
-    standard: Floats, r: int, s: int, mean: bool, start: float, alpha: float, beta: float
-) -> GarchPath:
-    """A second search, on a log scale.
-
-    After a jump in the data, the likelihood has several peaks and omega is minute. arch then reports
-    convergence far below the maximum, even when started near it.
+    Outliers can give the likelihood a second peak, so a fit with outliers counts only if the searches from
+    the other starts end at the same point.
     """
-    from scipy.optimize import minimize
+    searches = {at: problem.search for at, problem in problems.items()}
 
-    centre = float(np.median(standard)) if mean else 0.0
-    ordinary = max(float(np.median(np.abs(standard - centre))), 1e-3)
+    def maxima(rows: list[int], guesses: list[Floats] | None = None) -> list[Parameters | None]:
+        return interior_maxima(
+            [searches[at].standard for at in rows], [searches[at].start for at in rows], guesses
+        )
 
-    def path(free: Floats) -> GarchPath:
-        shares = np.exp(free[2:])
-        lags = (shares / (1 + shares.sum())).tolist()
-        mu = centre + ordinary * free[0] * mean
-        return Garch(mu, math.exp(free[1]), tuple(lags[:r]), tuple(lags[r:]), start).filter(standard)
+    points = {at: point for at, point in zip(problems, maxima(list(problems)), strict=True) if point}
+    fits = {at: problems[at].path(point) for at, point in points.items()}
+    doubtful = [at for at, path in fits.items() if _has_outliers(path)]
+    again = [(at, guess) for at in doubtful for guess in (_NO_MEMORY, *searches[at].other_starts())]
+    others = maxima([at for at, _ in again], [guess for _, guess in again])
+    for (at, _), other in zip(again, others, strict=True):
+        if other is None or math.dist(other, points[at]) > _SAME_PEAK:
+            fits.pop(at, None)
+    return fits
 
-    rest = 1 - alpha - beta
-    guess = np.log([1, rest * ordinary**2, *[alpha / r / rest] * r, *[beta / max(s, 1) / rest] * s])
-    bounds = [(None, None), (-25, 3), *[(-15, 15)] * (r + s)]
-    options = {"ftol": 1e-12, "gtol": 1e-7, "maxfun": 3000}
-    best = minimize(lambda free: -path(free).loglik / len(standard), guess, bounds=bounds, options=options)
-    return path(best.x)
+
+def _has_outliers(path: GarchPath) -> bool:
+    squares = path.residuals**2 / path.variances[:-1]
+    return not squares @ squares < _OUTLYING_KURTOSIS * len(squares)
 
 
 def _notes(model: Garch, count: int) -> tuple[Text, ...]:

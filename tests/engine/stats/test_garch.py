@@ -97,6 +97,15 @@ def test_refusals(call, error, words):
         call()
 
 
+def test_outliers_do_not_hide_a_higher_peak_where_beta_is_zero(shared_data):
+    # Newton's method ends at a beta of 0.75 from the usual starts, 6.3 below the peak that arch finds.
+    file = shared_data / "liquidity" / "argentina_deposits_daily.csv"
+    returns = 100 * np.diff(np.log(pd.read_csv(file)["time_deposits"].dropna().to_numpy()[:1_200]))
+    start = float(np.mean(returns[:20] ** 2))
+    theirs = arch_model(returns, q=0, rescale=False).fit(disp="off", backcast=start, tol=1e-10)
+    assert fit_garch(returns, start=start).loglik == pytest.approx(theirs.loglikelihood, abs=1e-4)
+
+
 @pytest.mark.parametrize("weekly", [True, False])
 def test_a_break_in_the_data_does_not_strand_the_fit(shared_data, weekly):
     # Argentina's time deposits double in one day of 2002; arch alone stops 195 and 1,049 below these peaks.
