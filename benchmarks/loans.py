@@ -1,4 +1,4 @@
-"""From a loan file to its bucket history, by the whole command. It needs 8 GB in the temporary folder."""
+"""From a loan file to its bucket history, by the whole command. It needs 9 GB in the temporary folder."""
 
 import os
 import subprocess
@@ -16,6 +16,7 @@ from engine.credit.segmentation.rules import DEFAULTED
 from engine.credit.segmentation.sql import literal
 
 ACCOUNTS, MONTHS, MOST_GB = 3_200_000, 24, 4
+TARGETS = {"CSV": 3, "Parquet": 8}
 
 # The usual recovery window would leave no default of so short a file with an LGD.
 _SETTINGS = ("--recovery-months", 12, "--discount-rate", 0.12)
@@ -25,7 +26,7 @@ _OTHER_COLUMNS = """asset_class, region, sum(account), sum(recovery), sum(arrear
 
 
 def _riskbook(*arguments: object) -> tuple[float, float]:
-    """Seconds and peak gigabytes, in a process of its own: `tracemalloc` does not see DuckDB's memory."""
+    """Return a command's seconds and peak gigabytes. `tracemalloc` would not see DuckDB's memory."""
     command = [sys.executable, "-m", "xladdin", *map(str, arguments)]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
@@ -42,7 +43,7 @@ def _scan(path: Path, columns: str) -> pd.DataFrame:
 
 
 def _segment(path: Path) -> tuple[float, float]:
-    """The buckets of each date and product must add up to what the bare scan finds."""
+    """Time the command, and check that its buckets add up to what the bare scan finds."""
     measured = _riskbook("segment", path, "-o", path.parent / "out", *_SETTINGS)
     history = pd.read_csv(path.parent / "out" / "history.csv", parse_dates=["date"])
     history["defaulted"] = history["accounts"] * (history["bucket"] == DEFAULTED)
@@ -69,7 +70,7 @@ def _format_rows(name: str, accounts: int) -> Iterator[Row]:
         "DuckDB's bare scan and group-by of its 12 columns",
         ours,
         whole,
-        at_most=5,
+        at_most=TARGETS[name],
         remark=f"peak memory {memory:.1f} GB, of {MOST_GB} allowed",
         met_besides=memory <= MOST_GB,
     )
@@ -79,5 +80,5 @@ def _format_rows(name: str, accounts: int) -> Iterator[Row]:
 
 
 def rows(accounts: int = ACCOUNTS) -> Iterator[Row]:
-    for name in ("CSV", "Parquet"):
+    for name in TARGETS:
         yield from _format_rows(name, accounts)

@@ -79,13 +79,25 @@ class Book:
 
     @cached_property
     def spells(self) -> str:
-        """The name of a table with the first row of each run of months in default, and the account's
-        `previous` month in default."""
+        """The name of a table with the first row of each spell, which is a run of months in default.
+
+        Its column `previous` is the account's last month in default before the spell, or -1.
+        """
+        # Most accounts have one spell, and only the others need sorting.
         self.connection.execute(
             """CREATE TEMP TABLE spells AS
+            WITH defaulted AS MATERIALIZED (SELECT account, month, balance FROM loans WHERE in_default = 1),
+            accounts AS MATERIALIZED (
+                SELECT account, min(month) AS start, arg_min(balance, month) AS opening,
+                    max(month) - min(month) + 1 = count(*) AS unbroken
+                FROM defaulted GROUP BY account
+            )
+            SELECT account, start AS month, opening AS balance, -1 AS previous FROM accounts WHERE unbroken
+            UNION ALL
             SELECT account, month, balance,
                 lag(month, 1, -1) OVER (PARTITION BY account ORDER BY month) AS previous
-            FROM loans WHERE in_default = 1 QUALIFY previous < month - 1"""
+            FROM defaulted SEMI JOIN (FROM accounts WHERE NOT unbroken) USING (account)
+            QUALIFY previous < month - 1"""
         )
         return "spells"
 

@@ -15,6 +15,7 @@ from engine.text import CAUTION, Text
 
 COLUMNS = ("date", "product", "bucket", "exposure", "default_rate", "ccf", "lgd", "asset_class", "accounts")
 
+_SUMS = ("exposure", "accounts", "defaults", "ead", "drawn")
 # Parallel sums differ in their last digits from run to run.
 _DIGITS = 12
 _NO_HISTORY = Text(
@@ -52,9 +53,8 @@ def bucket_history(
     for place, own in sums.groupby(sums["code"] // CODES_PER_BUCKET):
         product, bucket = buckets[int(str(place))]
         rows, filled = _bucket_rows(own, months, weighed, bucket == DEFAULTED, f"{product}, {bucket}")
-        parts += (
-            [] if rows is None else [rows.reset_index(names="month").assign(product=product, bucket=bucket)]
-        )
+        if rows is not None:
+            parts.append(pd.DataFrame({**rows, "product": product, "bucket": bucket}))
         notes += filled
     if not parts:
         raise InputError(
@@ -87,17 +87,23 @@ def _sums(book: Book, rules: Rules, months: range, window: int, current_exposure
     ).df()
 
 
+def _by_month(sums: pd.DataFrame, name: str, start: int, stop: int) -> np.ndarray:
+    values = sums[name].to_numpy()
+    return np.bincount(sums["month"].to_numpy() - start, values, stop - start).astype(values.dtype)
+
+
 def _bucket_rows(
     sums: pd.DataFrame, months: range, weighed: int, defaulted: bool, name: str
-) -> tuple[pd.DataFrame | None, list[Text]]:
-    """The last row carries the accounts and exposure of the month `weighed`."""
-    weights = sums.loc[sums["month"] == weighed, ["exposure", "accounts"]].sum()
-    sums = sums.groupby("month").sum().reindex(months, fill_value=0)
-    rows = sums[["exposure", "accounts"]].assign(default_rate=1.0, ccf=1.0)
-    rows.loc[months[-1], ["exposure", "accounts"]] = weights
+) -> tuple[dict[str, np.ndarray] | None, list[Text]]:
+    """Return one bucket's columns. The last row carries the accounts and exposure of the month `weighed`."""
+    totals = {name: _by_month(sums, name, months.start, max(months.stop, weighed + 1)) for name in _SUMS}
+    weights = {name: totals[name][weighed - months.start] for name in ("exposure", "accounts")}
+    accounts, defaults, ead, drawn = (totals[name][: len(months)] for name in _SUMS[1:])
+    rows = {name: np.append(totals[name][: len(months) - 1], weight) for name, weight in weights.items()}
+    rows |= {"month": np.array(months), "default_rate": np.ones(len(months)), "ccf": np.ones(len(months))}
     if defaulted:
         return rows, []
-    empty, notes = int((sums["accounts"] == 0).sum()), []
+    empty, notes = int((accounts == 0).sum()), []
     if 2 * empty > len(months):
         absent = Text(
             f"it has no accounts on {empty} of {len(months)} dates",
@@ -112,9 +118,9 @@ def _bucket_rows(
                 "; empiece después, genere reglas nuevas, o excluya el producto.",
             )
         )
-    pooled = sums["defaults"].sum() / sums["accounts"].sum()
-    rows["default_rate"] = (sums["defaults"] / sums["accounts"]).fillna(pooled)
-    rows["ccf"] = sums["ead"] / sums["drawn"].where(sums["drawn"] > 0)
+    pooled = defaults.sum() / accounts.sum()
+    rows["default_rate"] = np.where(accounts > 0, defaults / np.maximum(accounts, 1), pooled)
+    rows["ccf"] = ead / np.where(drawn > 0, drawn, np.nan)
     if empty:
         notes.append(
             Text(
@@ -122,8 +128,8 @@ def _bucket_rows(
                 f"no tiene cuentas en {empty} fechas, que reciben su tasa global y exposición nula.",
             )
         )
-    if pooled and rows["ccf"].isna().all():
-        rows["ccf"] = 1.0
+    if pooled and np.isnan(rows["ccf"]).all():
+        rows["ccf"] = np.ones(len(months))
         notes.append(
             Text(
                 "its defaults all began from a zero balance, so no CCF can be measured; 1 is written.",

@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,13 +21,15 @@ from xladdin.reading.files.axis import UNCUT
 from xladdin.reading.loans.cleaning import Typed
 from xladdin.reading.loans.continuity import SKETCH, continuity_notes
 from xladdin.reading.loans.layout import AMOUNTS, Layout, Wanted, position
-from xladdin.reading.loans.screening import Screen, census_columns, marked_names
+from xladdin.reading.loans.screening import Screen, census_columns, count_of, marked_names
+from xladdin.reading.loans.sources import HEAD_ROWS
 from xladdin.reading.screening.accounts import AS_TEXT, ROUNDED, rounded_numbers
 
 MOST_PRODUCTS = 100
 
 _MOST_GROUPS = 200_000
 _HASHES_AT_ONCE = 40_000_000
+_BITS_PER_ROW, _MOST_BITS = 16, 400_000_000
 _MISSING = Text("the value is missing.", "falta el valor.")
 _ONE_A_MONTH = Text(
     "Keep one, or give each loan a number of its own.", "Deje una, o dé a cada crédito un número propio."
@@ -48,7 +49,7 @@ def checked_book(typed: Typed, parsed: str, layout: Layout, wanted: Wanted, opti
     verified = [position(layout.names, name) for name in options.verified]
     screen = Screen(typed, table, layout, wanted, marked_names(layout, verified))
     cautions = screen.named_totals()
-    census = _census(typed, table, layout, wanted)
+    census, reading = _checked_census(typed, parsed, layout, wanted)
     notes = [*typed.source.notes, *layout.notes]
     skipping = "unfilled" in typed.parsing
     if skipping:
@@ -82,10 +83,10 @@ def checked_book(typed: Typed, parsed: str, layout: Layout, wanted: Wanted, opti
         SELECT day{"::DATE" * _is_dated(census)} AS day, month::INTEGER AS month FROM calendar_frame;
         CREATE TEMP VIEW loans AS SELECT * EXCLUDE (flag) REPLACE (greatest(balance, 0) AS balance,
             coalesce(recovery, 0) AS recovery, coalesce(cost, 0) AS cost), {state}
-        FROM {typed.finished(parsed, checked=True)} JOIN calendar USING (day)"""
+        FROM {reading.finished(parsed, checked=True)} JOIN calendar USING (day)"""
     )
-    if "account" in layout.roles:
-        _refuse_repeats(typed, int(census["rows"].sum()), dated)
+    if "account" in layout.roles and not _all_distinct(typed, census):
+        _refuse_repeats(typed, int(census["rows"].sum()), months, dated)
     rows = {str(product): int(count) for product, count in census.groupby("product")["rows"].sum().items()}
     if len(rows) > MOST_PRODUCTS:
         raise LimitError(
@@ -100,45 +101,83 @@ def checked_book(typed: Typed, parsed: str, layout: Layout, wanted: Wanted, opti
     )
 
 
-def _census(typed: Typed, table: str, layout: Layout, wanted: Wanted) -> pd.DataFrame:
-    """Counts by date and product. Raises on the first kind of fault that any row has."""
-    faults: list[tuple[str, str, Any]] = [
-        (field, f"{field} IS NULL", partial(_blank, typed, field))
-        for field in ("account", "day", "product", "asset_class", "flag")
-    ]
-    faults.append(("balance", "balance IS NULL", partial(_blank_balance, typed)))
-    faults.append(
-        ("flag", "flag = 2", partial(_not_a_flag if wanted.default_at is None else _not_a_number, typed))
-    )
-    faults += [
-        (field, f"abs({field}) > 1e100", partial(_not_a_number if field in AMOUNTS else _not_a_level, typed))
-        for field in layout.number_fields
-    ]
-    if "date" in layout.roles and not wanted.blank_as_zero:
-        faults += [
-            (field, f"{field} IS NULL AND flag = 1", partial(_blank_flow, typed))
-            for field in ("recovery", "cost")
-        ]
-    faults = [fault for fault in faults if fault[0] in typed.origins]
-    first_fault = " ".join(f"WHEN {condition} THEN {index}" for index, (_, condition, _) in enumerate(faults))
-    census = typed.connection.execute(
-        f"""SELECT day, product, asset_class, count(*) AS rows, min(hash(account), {SKETCH}) AS sketch,
-            min(CASE {first_fault} WHEN false THEN 0 END) AS fault,
-            count(*) FILTER (balance < 0) AS negative, count(*) FILTER (flag = 0 AND recovery <> 0) AS stray,
-            {census_columns(layout)}
-        FROM {table} GROUP BY ALL ORDER BY ALL LIMIT {_MOST_GROUPS + 1}"""
-    ).df()
+def _checked_census(typed: Typed, parsed: str, layout: Layout, wanted: Wanted) -> tuple[pd.DataFrame, Typed]:
+    """Return the sums by date and product, and the typing for later passes. Refuse a row with a fault.
+
+    Most files need no finishing, so the sums are first taken without it. They show whether it was needed.
+    """
+    faults = _faults(typed, layout, wanted)
+    tests = [found for _, _, found, _ in faults]
+    plain = _plain_tests(typed, layout)
+    reading, needless = typed.without_finishing(plain), " AND ".join(["true", *plain.values()])
+    for rows in (f"(FROM {parsed} LIMIT {HEAD_ROWS})", parsed) if typed.source.facts else (parsed,):
+        census = _census(typed, reading.finished(rows), layout, tests, needless)
+        if not census["plain"].all() or len(census) > _MOST_GROUPS:
+            reading, census = typed, _census(typed, typed.finished(parsed), layout, tests)
+            break
     if len(census) > _MOST_GROUPS:
         raise LimitError(
             "there are too many distinct dates and products; check those two columns.",
             "hay demasiadas fechas y productos distintos; revise esas dos columnas.",
         )
     if census["fault"].notna().any():
-        raise typed.refusal(*faults[int(census["fault"].min())])
-    return census
+        field, condition, _, why = faults[int(census["fault"].min())]
+        raise typed.refusal(field, condition, partial(why, typed))
+    return census, reading
 
 
-def _blank(typed: Typed, field: str, _: str) -> Text:
+def _plain_tests(typed: Typed, layout: Layout) -> dict[str, str]:
+    """Return, by field, SQL that is true for a group of rows if finishing would change none of them."""
+    # DuckDB sorts NaN above every number.
+    tests = {field: f"max({field}) IS DISTINCT FROM 'nan'::DOUBLE" for field in layout.number_fields}
+    tests["flag"] = "coalesce(min(flag) >= 0 AND max(flag) <= 1, true)"
+    for field in ("product", "asset_class"):
+        if field in typed.origins:
+            unchanged = f"({typed.finishing[field]}) IS NOT DISTINCT FROM {field}::VARCHAR"
+            tests[field] = f"typeof({field}) = 'VARCHAR' AND {unchanged}"
+    return {field: test for field, test in tests.items() if field in typed.finishing}
+
+
+def _faults(
+    typed: Typed, layout: Layout, wanted: Wanted
+) -> list[tuple[str, str, str, Callable[[Typed, str], Text]]]:
+    """List each fault: its field, its test for a row, its test for a group of rows, and its message."""
+    faults: list[tuple[str, str, str, Callable[[Typed, str], Text]]] = []
+    why: Callable[[Typed, str], Text]
+    for field in ("account", "day", "product", "asset_class", "flag", "balance"):
+        why = _blank_balance if field == "balance" else partial(_blank, field)
+        is_key = field in ("day", "product", "asset_class")
+        faults.append(
+            (field, f"{field} IS NULL", f"{field} IS NULL" if is_key else f"count({field}) < count(*)", why)
+        )
+    faults.append(
+        ("flag", "flag = 2", "max(flag) = 2", _not_a_flag if wanted.default_at is None else _not_a_number)
+    )
+    for field in layout.number_fields:
+        why = _not_a_number if field in AMOUNTS else _not_a_level
+        faults.append((field, f"abs({field}) > 1e100", f"greatest(max({field}), -min({field})) > 1e100", why))
+    if "date" in layout.roles and not wanted.blank_as_zero:
+        for field in ("recovery", "cost"):
+            blank = f"{field} IS NULL AND flag = 1"
+            faults.append((field, blank, f"bool_or({blank})", _blank_flow))
+    return [fault for fault in faults if fault[0] in typed.origins]
+
+
+def _census(typed: Typed, table: str, layout: Layout, faults: list[str], plain: str = "true") -> pd.DataFrame:
+    """Return the sums by date and product, with the position of the first of `faults` that each has."""
+    first_fault = " ".join(f"WHEN {found} THEN {index}" for index, found in enumerate(faults))
+    whole = "CASE WHEN typeof(account) <> 'VARCHAR' THEN account::BIGINT END"
+    return typed.connection.execute(
+        f"""SELECT day, product, asset_class, count(*) AS rows, min(hash(account), {SKETCH}) AS sketch,
+            CASE {first_fault} WHEN false THEN 0 END AS fault, {plain} AS plain,
+            min({whole}) AS least_account, max({whole}) AS most_account,
+            {count_of("balance < 0")} AS negative, {count_of("flag = 0 AND recovery <> 0")} AS stray,
+            {census_columns(layout)}
+        FROM {table} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3 LIMIT {_MOST_GROUPS + 1}"""
+    ).df()
+
+
+def _blank(field: str, typed: Typed, _: str) -> Text:
     if field == "account":  # it has too many values for --where
         return _MISSING + Text(" Fill it in, or delete the row.", " Complételo, o elimine la fila.")
     flag = f'--where "{typed.source.names[typed.origins[field]]}!="'
@@ -236,12 +275,32 @@ def _unbroken(months: set[int]) -> range:
     return span
 
 
-def _refuse_repeats(typed: Typed, rows: int, dated: bool) -> None:
-    """Sorting hashes is several times quicker than grouping, and only equal hashes need a closer look."""
-    parts = math.ceil(rows / _HASHES_AT_ONCE)
+def _all_distinct(typed: Typed, census: pd.DataFrame) -> bool:
+    """Return True if one bit for each account number and month shows that no row is repeated.
+
+    That needs whole account numbers that lie close together. For others it returns False.
+    """
+    if census["least_account"].isna().any():
+        return False
+    least, most = int(census["least_account"].min()), int(census["most_account"].max())
+    rows = int(census["rows"].sum())
+    if (most - least + 1) * census["month"].nunique() > min(_BITS_PER_ROW * rows, _MOST_BITS):
+        return False
+    counts = typed.connection.execute(
+        f"SELECT bit_count(bitstring_agg(account::BIGINT, {least}, {most})) FROM loans GROUP BY month"
+    ).fetchall()
+    return bool(sum(count for (count,) in counts) == rows)
+
+
+def _refuse_repeats(typed: Typed, rows: int, months: range, dated: bool) -> None:
+    """Refuse an account that has two rows in a month.
+
+    Sorting hashes is several times faster than grouping, and only equal hashes need a closer look.
+    """
+    step = math.ceil(len(months) / math.ceil(rows / _HASHES_AT_ONCE))
     hashed = "SELECT hash(account, month) AS lot, account, month FROM loans"
-    for part in range(parts):
-        chosen = f"WHERE month % {parts} = {part}" if parts > 1 else ""
+    for first in months[::step]:
+        chosen = f"WHERE month >= {first} AND month < {first + step}"
         lots = np.asarray(
             typed.connection.execute(f"SELECT lot FROM ({hashed}) {chosen}").fetchnumpy()["lot"]
         )

@@ -1,7 +1,7 @@
 """From a source's own columns to typed ones, and the search for a row that cannot be used."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,7 @@ ROW_NUMBER = "row_number() OVER ()"
 NOT_WHOLE = "an account is not a whole number"
 
 _PLAIN_NUMBER = re.compile("[1-9][0-9]{0,17}")
+_PLAIN_CELL = {mark: re.compile(rf"(-?[0-9]+([{mark}][0-9]+)?([eE][-+]?[0-9]+)?)?") for mark in ".,"}
 _DECIMAL_ADVICE = Text(
     "Use --decimal point or --decimal comma.", "Use --decimal point (punto) o --decimal comma (coma)."
 )
@@ -31,9 +32,13 @@ _DECIMAL_ADVICE = Text(
 
 @dataclass(frozen=True)
 class Typed:
-    """Each field is SQL in two steps. `parsing` runs once over `rows`; `finishing` runs at each pass,
-    where it is cheap, and gives way to `trusting` once every row is checked. `origins` gives a field's
-    position in the source."""
+    """The SQL that turns a source's columns into typed fields, in two steps.
+
+    `parsing` runs once over `rows`. `finishing` is cheap, and runs at each pass; `trusting` replaces some
+    of it once every row has been checked. `origins` gives each field's position in the source.
+    `when_plain` has quicker `rows` and `parsing`, which raise a conversion error at any value that is not
+    a plain number.
+    """
 
     connection: "DuckDBPyConnection"
     source: Source
@@ -43,6 +48,7 @@ class Typed:
     trusting: dict[str, str]
     origins: dict[str, int]
     mark: Mark
+    when_plain: tuple[str, dict[str, str]] | None = None
 
     def parsed(self, **extra: str) -> str:
         fields = ", ".join(f"{sql} AS {name}" for name, sql in (extra | self.parsing).items())
@@ -53,13 +59,29 @@ class Typed:
         fields = ", ".join(f"{sql} AS {name}" for name, sql in steps.items())
         return f"(SELECT * REPLACE ({fields}) FROM {parsed} WHERE kept)"
 
+    def with_plain_numbers(self) -> "Typed | None":
+        if not self.when_plain:
+            return None
+        rows, parsing = self.when_plain
+        return replace(self, rows=rows, parsing=self.parsing | parsing)
+
+    def without_finishing(self, fields: Iterable[str]) -> "Typed":
+        """Return a typing that leaves these fields as they were parsed."""
+        same = {field: field for field in fields}
+        return replace(self, finishing=self.finishing | same, trusting=self.trusting | same)
+
     def with_whole_accounts(self) -> "Typed | None":
-        """Numbers join quicker than text. Parsing fails at an account that one would alter, such as 007."""
+        """Read accounts as integers, which join faster than text. Parsing fails at one such as 007."""
         origin = self.origins.get("account")
         if origin is None or not all(_PLAIN_NUMBER.fullmatch(str(cell)) for cell in self.source.head[origin]):
             return None
         text = self.parsing["account"]
-        number = f"""CASE WHEN TRY_CAST({text} AS BIGINT)::VARCHAR = {text} THEN {text}::BIGINT
+        # Unless some words mean "missing", an account without spaces needs no cleaning.
+        forms = [f"c{origin}", text] if text == f"trim(c{origin})" else [text]
+        whole = " ".join(
+            f"WHEN TRY_CAST({each} AS BIGINT)::VARCHAR = {each} THEN {each}::BIGINT" for each in forms
+        )
+        number = f"""CASE {whole}
             WHEN {text} <> '' THEN error('{NOT_WHOLE}') END"""
         return replace(
             self,
@@ -98,8 +120,8 @@ def typed_columns(
     mark = options.decimal or _decimal_mark(connection, source, written)
 
     def number(column: int) -> str:
-        cells = [cell for cell in source.head[column] if isinstance(cell, str) and parse_numeral(cell)]
-        return columns[column].number(mark, percent=any("%" in cell for cell in cells))
+        cells = [cell for cell in source.head[column] if isinstance(cell, str) and "%" in cell]
+        return columns[column].number(mark, percent=any(map(parse_numeral, cells)))
 
     def flag(column: int) -> str:
         if wanted.default_at is None:
@@ -130,7 +152,11 @@ def typed_columns(
             finishing[field] = replace(columns[column], name=field).text()
         elif field not in ("day", "flag") and columns[column].type not in WHOLE_TYPES:
             finishing[field] = f"nullif({field}, '{'' if field == 'account' else 'nan'}')"
-    # No value of these is missing by then.
+    if "flag" in origins and wanted.default_at is None and columns[origins["flag"]].type in WHOLE_TYPES:
+        # As a step of finishing, this is skipped for a column that holds only 0 and 1.
+        fields["flag"] = f"c{origins['flag']}"
+        finishing["flag"] = replace(columns[origins["flag"]], name="flag").flag()
+    # Once the rows are checked, no value of these is missing.
     trusting: dict[str, str] = {field: field for field in ("account", "balance") if field in finishing}
     if "product" in origins and columns[origins["product"]].type == "VARCHAR":
         trusting["product"] = "nfc_normalize(trim(product))"
@@ -138,10 +164,23 @@ def typed_columns(
     if wanted.skip_blank_balances and "balance" in origins:
         fields["unfilled"] = f"({fields['kept']}) AND nullif({fields['balance']}, 'nan'::DOUBLE) IS NULL"
         fields["kept"] = f"({fields['kept']}) AND NOT ({fields['unfilled']})"
-    rows = source.relation
-    if source.delimiter:
-        rows += f" WHERE coalesce({', '.join(each.name for each in columns.values())}) IS NOT NULL"
-    return Typed(connection, source, rows, fields, finishing, trusting, origins, mark)
+    if not source.read_as:
+        return Typed(connection, source, source.relation, fields, finishing, trusting, origins, mark)
+    filled = f" WHERE coalesce({', '.join(f'{each.name}::VARCHAR' for each in columns.values())}) IS NOT NULL"
+    typed = Typed(connection, source, source.relation + filled, fields, finishing, trusting, origins, mark)
+    if options.missing or options.where or mark == source.delimiter:
+        return typed
+    # A column must stay text if any other field is read from it.
+    as_text = {column for field, column in origins.items() if field not in layout.number_fields}
+    if "unfilled" in fields:
+        as_text.add(origins["balance"])
+    plain = {
+        column
+        for column in set(origins.values()) - as_text
+        if all(_PLAIN_CELL[mark].fullmatch(str(cell)) for cell in source.head[column])
+    }
+    quick = {field: f"c{column}" for field, column in origins.items() if column in plain}
+    return replace(typed, when_plain=(source.read_as(plain, mark) + filled, quick)) if plain else typed
 
 
 def _decimal_mark(connection: "DuckDBPyConnection", source: Source, written: list[int]) -> Mark:

@@ -53,6 +53,7 @@ class Column:
         return self.name if self.type == "VARCHAR" else self.text()
 
     def flag(self) -> str:
+        """Return SQL that gives 0 or 1, or 2 for any other value."""
         if self.type == "BOOLEAN":
             return f"{self.name}::TINYINT"
         name, word = self.name, f"lower({self.text()})"

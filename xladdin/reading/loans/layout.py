@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 from engine import vocabulary
 from engine.credit.segmentation.predictors import MOST_CATEGORIES, MOST_PREDICTORS, Kind, Predictor
@@ -184,7 +185,8 @@ def _filled(cells: Sequence[Cell]) -> list[Cell]:
 def _holds_numbers(cells: Sequence[Cell]) -> bool:
     """By majority, so that a stray word among numbers is refused, and does not make them names."""
     filled = _filled(cells)
-    numbers = [parse_numeral(cell) if isinstance(cell, str) else as_number(cell) for cell in filled]
+    read = cache(parse_numeral)  # most columns repeat a few values
+    numbers = [read(cell) if isinstance(cell, str) else as_number(cell) for cell in filled]
     return 2 * numbers.count(None) <= len(filled)
 
 

@@ -81,8 +81,9 @@ def _open(
 ) -> tuple[Book, dict[str, str]]:
     layout = find_layout(source.names, source.head, wanted)
     if not wanted.rules:
-        source = with_late_values(connection, source, layout.predictors.values())
-        layout = find_layout(source.names, source.head, wanted)
+        first_cells, source = source.head, with_late_values(connection, source, layout.predictors.values())
+        if source.head != first_cells:
+            layout = find_layout(source.names, source.head, wanted)
     typed = typed_columns(connection, source, layout, wanted, options)
     table, facts = typed.parsed(), dict(source.facts)
     if source.delimiter:
@@ -95,25 +96,35 @@ def _open(
 
 
 def _copied(typed: Typed, path: Path) -> Typed:
-    """Writes the parsed rows, and returns the typing that they were written with."""
+    """Write the parsed rows, and return the typing that they were written with.
+
+    Each shortcut is given up at the first value that it does not suit, and the writing starts again.
+    """
     import duckdb
 
-    def write(chosen: Typed) -> Typed:
-        typed.connection.execute(
-            f"COPY {chosen.parsed()} TO {literal(str(path))} (FORMAT parquet, COMPRESSION snappy)"
-        )
-        return chosen
-
-    # That optimiser would clean every value, where only those that fail the plain cast need it.
-    typed.connection.execute("SET disabled_optimizers = 'common_subexpressions'")
-    try:
-        written = write(typed.with_whole_accounts() or typed)
-    except duckdb.InvalidInputException as error:
-        if NOT_WHOLE not in str(error):
-            raise
-        written = write(typed)
-    typed.connection.execute("RESET disabled_optimizers")
-    return written
+    connection, whole, plain = typed.connection, typed.with_whole_accounts(), True
+    while True:
+        chosen = whole or typed
+        quick = chosen.with_plain_numbers() if plain else None
+        # That optimiser would clean every value, although only those that fail the plain cast need it.
+        connection.execute("SET disabled_optimizers = 'common_subexpressions'")
+        # The order of the rows matters only when it numbers the accounts.
+        connection.execute(f"SET preserve_insertion_order = {'account' not in typed.origins}")
+        try:
+            connection.execute(
+                f"""COPY {(quick or chosen).parsed()} TO {literal(str(path))}
+                (FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false)"""
+            )
+            return chosen
+        except (duckdb.InvalidInputException, duckdb.ConversionException) as error:
+            if whole and NOT_WHOLE in str(error):
+                whole = None
+            elif quick:
+                plain = False
+            else:
+                raise
+        finally:
+            connection.execute("RESET disabled_optimizers; RESET preserve_insertion_order")
 
 
 @contextmanager

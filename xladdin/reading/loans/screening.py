@@ -35,12 +35,17 @@ _MOST_NAMES = 100
 _MORE_ZEROS = 0.1
 
 
+def count_of(condition: str) -> str:
+    """Return SQL that counts the rows that meet a condition. It is faster than a FILTER clause."""
+    return f"coalesce(count_if({condition}), 0)::BIGINT"
+
+
 def census_columns(layout: Layout) -> str:
     """SQL for the sums that the checks need of each date and product."""
     ends = "".join(
         f", min({field}) AS least_{field}, max({field}) AS most_{field}" for field in layout.number_fields
     )
-    return f"""count(*) FILTER (flag = 1) AS flagged, count(*) FILTER (balance = 0) AS zeros,
+    return f"""{count_of("flag = 1")} AS flagged, {count_of("balance = 0")} AS zeros,
         sum(balance) AS balance, sum(recovery) AS recovery, sum(cost) AS cost {ends}"""
 
 

@@ -5,7 +5,7 @@ import csv
 import glob
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
@@ -35,7 +35,12 @@ def data_row(record: int) -> Text:
 
 @dataclass(frozen=True)
 class Source:
-    """`relation` has the columns `c0`, `c1`... `place` names a row from its number, counted from 1."""
+    """A table of loans as it was given.
+
+    `relation` is SQL with the columns `c0`, `c1` and so on, and `head` has the first cells of each column.
+    `place` names a row from its number, counted from 1. A text file also has `read_as`, which returns the
+    relation with the given columns parsed as numbers, by the given decimal mark.
+    """
 
     relation: str
     names: Sequence[str]
@@ -44,6 +49,7 @@ class Source:
     place: Callable[[int], Text] = data_row
     facts: dict[str, str] = field(default_factory=dict)
     notes: tuple[Text, ...] = ()
+    read_as: Callable[[Collection[int], str], str] | None = None
 
 
 def parquet_source(connection: "DuckDBPyConnection", path: Path) -> Source:
@@ -89,13 +95,19 @@ def text_source(path: Path, scratch: Path, options: FileOptions, wanted: Wanted,
         notes, skip = tuple(found), "header = false"
     else:
         skip = f"header = {not headless}"
-    columns = ", ".join(f"'c{column}': 'VARCHAR'" for column in range(len(names)))
-    relation = f"""read_csv({path_literal(path)}, columns = {{{columns}}}, delim = {literal(delimiter)},
-        {skip}, auto_detect = false, quote = '"', escape = '"',
-        compression = 'none', hive_partitioning = false)"""
+
+    def read_as(numbers: Collection[int], mark: str) -> str:
+        types = ", ".join(
+            f"'c{at}': '{'DOUBLE' if at in numbers else 'VARCHAR'}'" for at in range(len(names))
+        )
+        decimal = f"decimal_separator = '{mark}'," if numbers else ""
+        return f"""read_csv({path_literal(path)}, columns = {{{types}}}, delim = {literal(delimiter)},
+            {skip}, {decimal} auto_detect = false, quote = '"', escape = '"',
+            compression = 'none', hive_partitioning = false)"""
+
     name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), delimiter)
     facts = {"format": "text", "encoding": encoding, "delimiter": name, "header_row": str(top + 1)}
-    return Source(relation, names, head, delimiter, facts=facts, notes=notes)
+    return Source(read_as((), "."), names, head, delimiter, facts=facts, notes=notes, read_as=read_as)
 
 
 def with_late_values(connection: "DuckDBPyConnection", source: Source, columns: Iterable[int]) -> Source:
