@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import FitError, InputError, RiskbookError
-from engine.liquidity.funding import place
+from engine.liquidity.funding import place, refuse_gaps
 from engine.liquidity.model import Specification, fit_model
 from engine.liquidity.requirement import Window
 from engine.liquidity.simulation import LEVELS, SCENARIOS, simulate
@@ -52,7 +53,8 @@ def headline(
     Parameters
     ----------
     balances
-        A column for each funding source, indexed by date, at any frequency.
+        A column for each funding source, indexed by date, at any frequency. Every column is taken as a
+        source, so leave out totals.
     p, first_p
         The confidence levels of the second line, 0.994, and of the first, 0.977 or `p` if that is lower.
     horizon
@@ -82,13 +84,18 @@ def headline(
     """
     history, p = by_date(balances), checked_level(p)
     first_p = min(LEVELS[0], p) if first_p is None else checked_level(first_p, "first_p")
+    seed = checks.whole("seed", seed, 0)
+    for name, flag in (("check", check), ("paper", paper)):
+        checks.one_of(name, flag, (True, False))
+    if history.empty:
+        raise InputError("There are no balances.", "No hay saldos.")
     if check and (window_as_of is not None or balances_as_of is not None):
         raise InputError(
             "window_as_of and balances_as_of have no range or backtest; set check to no.",
             "window_as_of y balances_as_of no tienen rango ni backtest; ponga comprobar en no.",
         )
     frame = history.iloc[: rows_up_to(history.index, as_of)]
-    _refuse_gaps(frame)
+    refuse_gaps(frame)
     levels, span = np.array([0.95, first_p, p]), Span.of(frame.index, horizon, DEFAULT_HORIZON)
     window = Window.of(frame, span, rows_up_to(frame.index, window_as_of, "window_as_of"))
     held = rows_up_to(frame.index, balances_as_of, "balances_as_of") - 1
@@ -100,16 +107,18 @@ def headline(
         notes.append(_SHORT)
     if max(values) < 1e-9:
         notes.append(_STILL)
-    checks: list[tuple[float | None, float | None, Record | None]] = [(None, None, None)] * len(FIGURES)
+    checked_rows: list[tuple[float | None, float | None, Record | None]] = [(None, None, None)] * len(FIGURES)
     if check:
         records, left_out = _backtest(frame, span, levels, seed)
-        checks = list(zip(*(ends.tolist() for ends in window.ranges(levels, seed)), records, strict=True))
+        checked_rows = list(
+            zip(*(ends.tolist() for ends in window.ranges(levels, seed)), records, strict=True)
+        )
         notes += left_out
     funding, outcome = float(window.balances.sum()), _outcome(history, len(frame) - 1, held, span)
     rows = (
         Row(TOTAL, figure, value, value * funding, level, span.days, _MODEL, own, *checked, outcome=outcome)
         for figure, value, level, own, checked in zip(
-            FIGURES, values, levels.tolist(), papers, checks, strict=True
+            FIGURES, values, levels.tolist(), papers, checked_rows, strict=True
         )
     )
     return Headline(tuple(rows), tuple(notes), as_of=last_day(frame.index))
@@ -141,24 +150,15 @@ def _shares_lost(frame: pd.DataFrame, span: Span, origins: Integers) -> Floats:
 
 
 def _outcome(history: pd.DataFrame, origin: int, held: int, span: Span) -> float | None:
-    """Return the loss that followed. None followed a figure that was measured on another date's balances."""
+    """Return the loss that followed a row, unless the figure was measured on another row's balances."""
     lost = float(_shares_lost(history, span, np.array([origin]))[0])
     return lost if held == origin and np.isfinite(lost) else None
-
-
-def _refuse_gaps(frame: pd.DataFrame) -> None:
-    if frame.empty:
-        raise InputError("There are no balances.", "No hay saldos.")
-    missing = np.argwhere(~np.isfinite(frame.to_numpy()))
-    if len(missing):
-        name, where = frame.columns[missing[0, 1]], place(frame.index, missing[0, 0])
-        raise InputError(f'"{name}" has no balance {where.en}.', f'"{name}" no tiene saldo {where.es}.')
 
 
 def _papers(
     frame: pd.DataFrame, held: int, span: Span, levels: Floats, seed: int
 ) -> tuple[list[float | None], list[Text]]:
-    """What IEL_COPULA gives at the same horizon. A history that it cannot fit does not stop the headline."""
+    """Return the thesis's figures at the same horizon, or a note if its model cannot be fitted."""
     try:
         model, _ = fit_model(frame, Specification(span.rows))
         model = replace(model, balances=_balances_on(frame, held, model.names))

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from engine import checks
 from engine.errors import InputError
 from engine.stats.accounts import AccountFormula, absence_notes
-from engine.text import CAUTION, Text
+from engine.text import CAUTION, Text, figure_text
 
 FIRST_NUMERATOR = (
     "(11 - 1105) + (1201 - 2201) + (1202 + 130705 - 2102 - 2202) + (130105 + 130110 + 130205 + 130210)"
@@ -54,7 +55,8 @@ class ActualIndex:
 
 
 def actual_index(balances: Mapping[str, float], formulas: IndexFormulas = ANNEX_A) -> ActualIndex:
-    """`balances` is by account code, with liabilities positive."""
+    """Return the index of both lines from the balances by account code, with liabilities positive."""
+    balances = {code: checks.number(code, balance) for code, balance in balances.items()}
     named: dict[str, AccountFormula] = vars(formulas)
     totals = {name: formula.evaluate(balances) for name, formula in named.items()}
     for name, formula in named.items():
@@ -64,16 +66,17 @@ def actual_index(balances: Mapping[str, float], formulas: IndexFormulas = ANNEX_
                 f"El balance no tiene ninguna de las cuentas de {name}.",
             )
         if name.endswith("denominator") and totals[name] <= 0:
+            total = figure_text(totals[name], "g")
             raise InputError(
-                f"{name} is {totals[name]:g}; liabilities must be entered as positive balances.",
-                f"{name} vale {totals[name]:g}; los pasivos deben ingresarse con saldo positivo.",
+                f"{name} is {total.en}; liabilities must be entered as positive balances.",
+                f"{name} vale {total.es}; los pasivos deben ingresarse con saldo positivo.",
             )
     notes = (*_sign_notes(named.values(), balances), *absence_notes(named.values(), balances))
     return ActualIndex(**totals, notes=notes)
 
 
 def _sign_notes(formulas: Iterable[AccountFormula], balances: Mapping[str, float]) -> list[Text]:
-    """The formulas subtract for themselves, so a negative balance is likely a credit's sign."""
+    """Return a caution on negative accounts, since some ledgers give every credit a minus sign."""
     codes = sorted({code for formula in formulas for code in formula.terms})
     listed = ", ".join(code for code in codes if AccountFormula({code: 1}).evaluate(balances) < 0)
     caution = Text(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.liquidity.model import MATERIAL_SHARE, Specification, fit_model
 from engine.liquidity.regulatory import MULTIPLES, WINDOW, volatilities
@@ -31,7 +32,7 @@ _ENOUGH_FORECASTS = 120
 
 @dataclass(frozen=True)
 class Recipe:
-    """Everything that the three methods need besides the balances."""
+    """The settings of the three methods. Calling it on a history gives their forecasts."""
 
     model: Specification
     window: int = WINDOW
@@ -40,8 +41,17 @@ class Recipe:
     scenarios: int = SCENARIOS
     seed: int = DEFAULT_SEED
 
+    def __post_init__(self) -> None:
+        checks.whole("window", self.window)
+        for multiple in self.multiples:
+            checks.number("multiples", multiple, above=0)
+        for level in self.levels:
+            checks.probability("levels", level)
+        checks.whole("scenarios", self.scenarios)
+        checks.whole("seed", self.seed, 0)
+
     def __call__(self, past: pd.DataFrame) -> list[float]:
-        """Both lines of each method, then the copula's two simulation errors and its share of Cauchy laws."""
+        """Return both lines of each method, the copula's two simulation errors and its `cauchy_share`."""
         spread = volatilities(past, self.model.horizon, self.window)
         model, _ = fit_model(past, self.model)
         outflows = simulate(model, self.levels, self.scenarios, self.seed)
@@ -51,7 +61,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Record:
-    """`requirements` is (dates, method, line); `errors` is the copula's, (dates, line)."""
+    """The past `requirements` (dates, method, line), the copula's `errors` (dates, line), and the tests."""
 
     index: pd.Index
     outflows: Floats
@@ -63,16 +73,16 @@ class Record:
 
 
 def schedule(rows: int, recipe: Recipe, start: int) -> Integers:
-    """Rows to forecast from: as close as a chart needs, at a step that divides the horizon."""
+    """Return the rows to forecast from. They are enough for a chart, at a step that divides the horizon."""
     horizon = recipe.model.horizon
-    start = max(start, recipe.window, 3 * horizon)
+    start = max(checks.whole("start", start, 0), recipe.window, 3 * horizon)
     steps = [step for step in range(1, horizon + 1) if horizon % step == 0]
     step = next((each for each in steps if (rows - start) / each <= _ENOUGH_FORECASTS), horizon)
     return forecast_origins(rows, start, horizon, step)
 
 
 def backtest(balances: pd.DataFrame, recipe: Recipe, origins: Integers) -> Record:
-    """Each forecast uses all the history up to its own date, and none after."""
+    """Test the forecasts from these rows. Each uses all the history up to its own date, and none after."""
     horizon = recipe.model.horizon
     forecasts = rolling(recipe, balances, 0, origins=origins, expanding=True)
     totals, kept = balances.to_numpy().sum(axis=1), forecasts.origins
@@ -96,7 +106,7 @@ def backtest(balances: pd.DataFrame, recipe: Recipe, origins: Integers) -> Recor
     ]
     if wild := int((shares >= MATERIAL_SHARE).sum()):
         caution = Text(
-            f"{wild} of {len(kept)} copula forecasts rest on a Cauchy law, and may be far too high.",
+            f"{wild} of {len(kept)} copula forecasts use a Cauchy distribution, and may be far too high.",
             f"{wild} de {len(kept)} pronósticos por cópulas usan una distribución de Cauchy, y pueden ser "
             "excesivos.",
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 
@@ -18,6 +19,11 @@ class Concentration:
     @classmethod
     def of(cls, owners: Integers, balances: Floats) -> "Concentration":
         """Add up the accounts of each depositor. An overdraft is a loan, and offsets no deposit."""
+        if len(owners) != len(balances) or not np.isfinite(balances).all() or np.min(owners, initial=0) < 0:
+            raise InputError(
+                "Each account needs a finite balance, and a depositor's number from 0 up.",
+                "Cada cuenta necesita un saldo finito y un número de depositante desde 0.",
+            )
         sums = np.bincount(owners, np.maximum(balances, 0)).astype(np.float64)
         ordered = np.sort(sums)[::-1][: np.count_nonzero(sums)]
         if not len(ordered):
@@ -34,8 +40,9 @@ class Concentration:
 
     @property
     def herfindahl(self) -> float:
-        """The sum of the squared shares. Its inverse is the number of equal depositors that would give it."""
+        """The sum of the squared shares. Its inverse is the equivalent number of equal depositors."""
         return float(((self.balances / self.total) ** 2).sum())
 
     def largest(self, count: int) -> float:
-        return float(self.balances[:count].sum())
+        """Return the total balance of so many of the largest depositors."""
+        return float(self.balances[: checks.whole("count", count, 0)].sum())

@@ -1,11 +1,13 @@
-"""Each source's law of changes, chosen as in section 5.1.2."""
+"""The distribution of each source's changes, chosen as in section 5.1.2."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine import checks
 from engine.arrays import Floats
-from engine.errors import FitError, RiskbookError
+from engine.errors import FitError, InputError, RiskbookError
 from engine.liquidity.funding import Changes
+from engine.stats import laws
 from engine.stats.fit_tests import ks_p_asymptotic, ks_statistic
 from engine.stats.laws import Law, LawFit, fit_law
 from engine.text import Text
@@ -15,8 +17,8 @@ FAMILIES = (*THESIS_FAMILIES, "t")
 SIGNIFICANCE = 0.05
 
 OVERLAP_NOTE = Text(
-    "The changes overlap, so the K-S p-values rank the laws but are not a valid test, and the standard "
-    "errors are too small.",
+    "The changes overlap, so the K-S p-values rank the distributions but are not a valid test, and the "
+    "standard errors are too small.",
     "Las variaciones se traslapan, así que los valores p de K-S ordenan las distribuciones pero no son una "
     "prueba válida, y los errores estándar son demasiado pequeños.",
 )
@@ -31,7 +33,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Margin:
-    """A source whose changes do not vary has no candidates, and always changes by `fixed_change`."""
+    """The distributions fitted to one source. If its changes do not vary, it has only a `fixed_change`."""
 
     source: str
     candidates: tuple[Candidate, ...]
@@ -44,7 +46,7 @@ class Margin:
 
     @property
     def chosen(self) -> Candidate | None:
-        """The highest K-S p-value or, if no law passes at 5%, the highest likelihood."""
+        """The candidate with the highest K-S p-value or, if none passes at 5%, the highest likelihood."""
         return max(
             self.candidates, key=lambda each: -each.ks if self.passes else each.fit.loglik, default=None
         )
@@ -54,7 +56,20 @@ class Margin:
         return self.chosen.fit.law if self.chosen else self.fixed_change
 
 
+def check_families(families: Sequence[str]) -> None:
+    """Refuse an unknown family, which would otherwise count as one that could not be fitted."""
+    if isinstance(families, str) or not len(families):
+        raise InputError(
+            'families: a list of at least one family is needed, such as ["normal", "logistic"].',
+            'families: se necesita una lista de al menos una familia, como ["normal", "logistic"].',
+        )
+    for family in families:
+        checks.one_of("families", family, laws.FAMILIES)
+
+
 def fit_margins(changes: Changes, families: Sequence[str] = THESIS_FAMILIES) -> tuple[Margin, ...]:
+    """Fit each family to each source's changes by maximum likelihood."""
+    check_families(families)
     varying = changes.varying
     return tuple(
         _fit_margin(name, values, families) if index in varying else Margin(name, (), (), float(values[-1]))
@@ -63,7 +78,7 @@ def fit_margins(changes: Changes, families: Sequence[str] = THESIS_FAMILIES) -> 
 
 
 def is_cauchy(law: Law | float) -> bool:
-    """Also a t with tails as heavy, which has no mean either."""
+    """Return whether a distribution is a Cauchy, or a t whose tails are at least as heavy."""
     return isinstance(law, Law) and (law.family == "cauchy" or law.parameters.get("df", 2) <= 1)
 
 
@@ -72,8 +87,10 @@ def margin_notes(margins: Sequence[Margin]) -> tuple[Text, ...]:
     if weak := ", ".join(each.source for each in margins if each.chosen and not each.passes):
         notes.append(
             Text(
-                f"No law passes K-S at 5%, so the likeliest one is used, for: {weak}.",
-                f"Ninguna distribución pasa K-S al 5%, y se usa la más verosímil, para: {weak}.",
+                "No distribution passes the Kolmogorov-Smirnov test at 5%, so the one with the highest "
+                f"likelihood is used for: {weak}.",
+                "Ninguna distribución pasa la prueba de Kolmogorov-Smirnov al 5%, así que se usa la de mayor "
+                f"verosimilitud para: {weak}.",
             )
         )
     return tuple(notes)

@@ -6,11 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.liquidity.funding import log_changes, too_short
-from engine.liquidity.margins import THESIS_FAMILIES, Margin, fit_margins, is_cauchy, margin_notes
+from engine.liquidity.margins import (
+    THESIS_FAMILIES,
+    Margin,
+    check_families,
+    fit_margins,
+    is_cauchy,
+    margin_notes,
+)
+from engine.liquidity.regulatory import HORIZON
 from engine.stats.copulas import GaussianCopula, StudentCopula
-from engine.stats.copulas.estimation import estimate_correlation, estimate_student
+from engine.stats.copulas.estimation import ESTIMATORS, estimate_correlation, estimate_student
 from engine.stats.correlation import Correlation
 from engine.stats.laws import Law
 from engine.text import CAUTION, Text
@@ -24,9 +34,10 @@ MATERIAL_SHARE = 0.005
 
 @dataclass(frozen=True)
 class FundingModel:
-    """A number among `laws` is a change with no spread. The copula covers every source.
+    """Each source's distribution of log changes and last balance, and the copula that joins them all.
 
-    `past_outflows` are those of the history that it was fitted on, at today's balances.
+    A number among `laws` is a change that never varies. `past_outflows` are the outflows that the past
+    changes would cause on today's balances.
     """
 
     names: tuple[str, ...]
@@ -35,6 +46,21 @@ class FundingModel:
     balances: Floats
     notes: tuple[Text, ...] = ()
     past_outflows: Floats | None = None
+
+    def __post_init__(self) -> None:
+        for balance in self.balances:
+            checks.number("balances", balance, at_least=0)
+        if not len(self.laws) == len(self.balances) == self.copula.dimension or not self.balances.any():
+            raise InputError(
+                "The distributions, the copula and the balances must cover the same sources, not all zero.",
+                "Las distribuciones, la cópula y los saldos deben abarcar las mismas fuentes, "
+                "no todas en cero.",
+            )
+
+    def past_quantiles(self, levels: Sequence[float]) -> Floats | None:
+        """Return quantiles of the past outflows. They use no fitted distribution, so they check the model."""
+        wanted = [checks.number("levels", level, at_least=0, at_most=1) for level in levels]
+        return None if self.past_outflows is None else np.quantile(self.past_outflows, wanted)
 
     @property
     def funding(self) -> float:
@@ -50,17 +76,20 @@ class FundingModel:
 
     @property
     def cauchy_notes(self) -> tuple[Text, ...]:
-        """Short enough for the 255 characters that Excel shows of a text in an array."""
+        """The notes on Cauchy distributions, each within the 255 characters that Excel shows in an array."""
         names = ", ".join(name for name, law in zip(self.names, self.laws, strict=True) if is_cauchy(law))
         if not names:
             return ()
-        named = Text(f"With a Cauchy law: {names}.", f"Con distribución de Cauchy: {names}.")
+        named = Text(
+            f"These sources have a Cauchy distribution: {names}.",
+            f"Estas fuentes tienen una distribución de Cauchy: {names}.",
+        )
         if self.cauchy_share < MATERIAL_SHARE:
             return (named,)
         share = f"{max(self.cauchy_share, 0.01):.0%}"
         caution = CAUTION + Text(
-            f"the copula figures may be far too high: {share} of funding has a Cauchy law, whose tails are "
-            "extreme.",
+            f"the copula figures may be far too high: {share} of funding has a Cauchy distribution, whose "
+            "tails are extreme.",
             f"las cifras por cópulas pueden ser excesivas: el {share} del fondeo tiene una distribución "
             "de Cauchy, de colas extremas.",
         )
@@ -75,16 +104,22 @@ class FundingModel:
 
 @dataclass(frozen=True)
 class Specification:
-    """The thesis's choices are the defaults."""
+    """The choices that define a copula model. The defaults are those of the thesis."""
 
-    horizon: int = 30
+    horizon: int = HORIZON
     estimator: str = "spearman"
     copula: str = "gaussian"
     families: Sequence[str] = THESIS_FAMILIES
 
+    def __post_init__(self) -> None:
+        checks.whole("horizon", self.horizon)
+        checks.one_of("estimator", self.estimator, ESTIMATORS)
+        checks.one_of("copula", self.copula, COPULAS)
+        check_families(self.families)
+
 
 def fit_model(balances: pd.DataFrame, chosen: Specification) -> tuple[FundingModel, tuple[Margin, ...]]:
-    """From the whole history. The thesis asks for three horizons at least, and advises a year."""
+    """Fit the model to the whole history. The thesis asks for at least three horizons, and advises a year."""
     needed = max(3 * chosen.horizon, chosen.horizon + _LEAST_CHANGES)
     if len(balances) < needed:
         raise too_short(len(balances), needed, chosen.horizon)
@@ -96,8 +131,8 @@ def fit_model(balances: pd.DataFrame, chosen: Specification) -> tuple[FundingMod
     if len(balances) < _ADVISED_ROWS:
         notes.append(
             Text(
-                f"Only {len(balances)} balances; the thesis advises a year of them.",
-                f"Solo {len(balances)} saldos; la tesis aconseja al menos un año.",
+                f"There are only {len(balances)} balances; the thesis advises a year of them.",
+                f"Hay solo {len(balances)} saldos; la tesis aconseja al menos un año.",
             )
         )
     model = FundingModel(changes.names, laws, copula, changes.balances, (), changes.outflows)
@@ -107,7 +142,7 @@ def fit_model(balances: pd.DataFrame, chosen: Specification) -> tuple[FundingMod
 def _fit_copula(
     changes: Floats, laws: Sequence[Law | float], chosen: Specification
 ) -> tuple[GaussianCopula | StudentCopula, tuple[Text, ...]]:
-    """Estimated on the sources that vary; the others join it uncorrelated."""
+    """Estimate the copula on the sources that vary. The others are added to it with no correlation."""
     varying = {index: law for index, law in enumerate(laws) if isinstance(law, Law)}
     matrix = np.eye(len(laws))
     if len(varying) < 2:

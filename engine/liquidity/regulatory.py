@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.liquidity.funding import log_changes, too_short
@@ -17,13 +18,18 @@ MULTIPLES = (2.0, 2.5)
 
 @dataclass(frozen=True)
 class Volatilities:
-    """Each source's deviation of changes and last balance (d), and the changes' Pearson matrix (d, d)."""
+    """Each source's standard deviation of changes and last balance (d), and their Pearson matrix (d, d)."""
 
     names: tuple[str, ...]
     deviations: Floats
     balances: Floats
     pearson: Floats
     notes: tuple[Text, ...] = ()
+
+    def __post_init__(self) -> None:
+        for deviation, balance in zip(self.deviations, self.balances, strict=True):
+            checks.number("deviations", deviation, at_least=0)
+            checks.number("balances", balance, at_least=0)
 
     @property
     def funding(self) -> float:
@@ -39,12 +45,12 @@ class Volatilities:
 
     @property
     def weighted(self) -> float:
-        """`sum(weight x deviation)`, which allows for no diversification."""
+        """The weighted mean of the standard deviations, which assumes no diversification."""
         return float(self.weights @ self.deviations)
 
     @property
     def diversified(self) -> float:
-        """`sqrt(v' M v) / funding`, with `v` each source's VaR."""
+        """The volatility of the VaR method, `sqrt(v' M v) / funding`, where `v` holds each source's VaR."""
         shares = self.weights * self.deviations
         return float(np.sqrt(max(float(shares @ self.pearson @ shares), 0)))
 
@@ -60,7 +66,8 @@ class Volatilities:
 
 
 def volatilities(balances: pd.DataFrame, horizon: int = HORIZON, window: int = WINDOW) -> Volatilities:
-    """From the last `window` balances, which give `window - horizon` changes."""
+    """Measure the last `window` balances, which give `window - horizon` changes."""
+    horizon, window = checks.whole("horizon", horizon), checks.whole("window", window)
     if window < horizon + 2:
         raise InputError(
             f"The window ({window}) must exceed the horizon ({horizon}) by at least 2.",

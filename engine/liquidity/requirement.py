@@ -1,4 +1,4 @@
-"""The headline requirement: the thesis's Gaussian copula, with margins that hold out of sample."""
+"""The headline requirement: the thesis's Gaussian copula, with margins that pass a backtest."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.liquidity.funding import ROUNDING, log_changes
@@ -48,7 +49,7 @@ class Window:
         With an `anchor`, the window starts where it did when the history had only that many rows.
         """
         reach = max(_WINDOW_DAYS, _WINDOW_PERIODS * span.days)
-        last = (anchor or len(balances)) - 1
+        last = (len(balances) if anchor is None else checks.whole("anchor", anchor, 1, len(balances))) - 1
         if isinstance(balances.index, pd.DatetimeIndex):
             first = int(balances.index.searchsorted(balances.index[last] - pd.Timedelta(days=reach + 2)))
         else:
@@ -74,21 +75,22 @@ class Window:
 
     @property
     def total_changes(self) -> Floats:
-        """The log change of all funding, if each past row of changes befell today's balances."""
+        """The log change of all funding, if each past row of changes hit today's balances."""
         return np.asarray(np.log(np.exp(self.changes) @ self.weights))
 
     @property
     def decline(self) -> float:
-        """The mean fall of funding. Growth counts as zero, since it is the first thing that a run ends."""
+        """The mean fall of funding. Growth counts as zero, since it stops as soon as a run starts."""
         return max(-float(self.total_changes.mean()), 0.0)
 
     def shares_lost(self, levels: Floats, seed: int) -> Floats:
+        """Return the share of funding that could leave at each confidence level."""
         return -np.expm1(-self.decline - self._outflows(levels, seed, _HEAVY_TAILED))
 
     def ranges(self, levels: Floats, seed: int) -> tuple[Floats, Floats]:
-        """Bound each share lost, for the error in the volatility, in the trend and in the tail's shape.
+        """Return a range for each share lost, from the error in the volatility, the trend and the tails.
 
-        Two years cannot tell normal changes from a multivariate t, so the range is made to hold under either.
+        Two years of data cannot tell normal changes from a multivariate t, so the range holds under either.
         """
         own, normal = (self._outflows(levels, seed, each) for each in (_HEAVY_TAILED, _NORMAL))
         joint = normal * _HEAVY_TAILED.quantile(levels) / _NORMAL.quantile(np.maximum(levels, 0.501))
@@ -103,7 +105,7 @@ class Window:
         return -np.expm1(-least * np.exp(-reach)), -np.expm1(-most * np.exp(above))
 
     def _relative_errors(self, outflows: Floats, seed: int) -> Floats:
-        """The standard error of each outflow's logarithm, widened for resting on few blocks."""
+        """Return the standard error of each outflow's logarithm, widened because there are few blocks."""
         totals = self.total_changes
         blocks = max(self.periods / _BLOCK_PERIODS, 2.0)
         block = max(round(len(totals) / blocks), 1)
@@ -119,7 +121,10 @@ class Window:
         return np.asarray(np.maximum(errors, ROUNDING))
 
     def _outflows(self, levels: Floats, seed: int, shape: Law) -> Floats:
-        """The quantiles of `-ln(total after / total now)`, if no source has a trend."""
+        """Return the quantiles of `-ln(total after / total now)` if no source has a trend."""
+        seed = checks.whole("seed", seed, 0)
+        for level in levels:
+            checks.probability("levels", level)
         varying = np.ptp(self.changes, axis=0) > ROUNDING
         if not varying.any():
             return np.zeros(len(levels))
@@ -134,7 +139,7 @@ class Window:
             _upper_outflows(scores, weights, deviations, shape, levels), levels, "inclusive"
         )
         if not np.isfinite(outflows).all():
-            raise FitError("The balances change too wildly to model.", "Los saldos varían demasiado.")
+            raise FitError("The balances change too much to be modelled.", "Los saldos varían demasiado.")
         return np.maximum(outflows, 0)
 
 
@@ -150,7 +155,7 @@ def _upper_outflows(
         return np.asarray(-np.log1p(weights @ np.expm1(changes_at(scores))))
 
     floor = floor_of(outflows_at(scores[:, :_PILOT]), 1 - levels.min())
-    # The sources that do not vary are left whatever happens, so the others must leave that much less.
+    # The screen covers only the sources that vary, so the share of the constant ones is taken off.
     left = np.exp(-floor) - (1 - weights.sum())
     kept = Screen.of(changes_at, weights, -math.log(max(left, 0) + ROUNDING)).of_scores(scores)
     outflows = np.full(len(kept), floor)
@@ -171,7 +176,7 @@ def _beyond_the_gap(gaps: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def _normal_points(sources: int, seed: int) -> Floats:
-    """Every forecast uses the same Sobol points, so that the figure moves only when the data does."""
+    """Return the normal scores that every forecast shares, so that a figure moves only when the data does."""
     from scipy.stats import qmc
 
     points = qmc.Sobol(sources, rng=generator(seed, 0)).random(_SCENARIOS) + 2.0**-31

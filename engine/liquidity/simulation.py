@@ -17,7 +17,7 @@ from engine.stats.copulas import GaussianCopula
 from engine.stats.laws import Law
 from engine.stats.montecarlo import DEFAULT_SEED, generator, run_chunks
 from engine.stats.tally import Tally
-from engine.text import CAUTION, Text
+from engine.text import CAUTION, Text, figure_text
 
 SCENARIOS = 2**18
 LEVELS = (0.977, 0.994)
@@ -36,7 +36,7 @@ class Outflows:
     levels: tuple[float, ...]
     quantiles: tuple[float, ...]
     errors: tuple[float, ...]
-    neighbourhoods: tuple[tuple[float, float], ...]  # of each quantile, for contributions
+    neighbourhoods: tuple[tuple[float, float], ...]  # the outflows near each quantile, for contributions
     scenarios: int
     seed: int
 
@@ -56,10 +56,10 @@ class Outflows:
         if max(self.quantiles) > 0.25:
             notes.append(
                 Text(
-                    "The requirement is a log change x; one this large overstates the share lost, "
+                    "The requirement is a log change, x. At this size it overstates the share lost, which is "
                     "1 - exp(-x).",
-                    "El requerimiento es una variación logarítmica x; tan grande, exagera la parte perdida, "
-                    "1 - exp(-x).",
+                    "El requerimiento es una variación logarítmica, x. Con este tamaño exagera la parte "
+                    "perdida, que es 1 - exp(-x).",
                 )
             )
         return tuple(notes)
@@ -79,15 +79,20 @@ def simulate(
     scenarios: int = SCENARIOS,
     seed: int = DEFAULT_SEED,
 ) -> Outflows:
-    """Quantiles come from all scrambles together.
+    """Simulate the outflow, and return its quantiles over all the scrambles together.
 
-    Each scramble's share of outflows beyond a quantile is an independent estimate. Their standard
-    error, times the slope of the quantile function, is the quantile's.
+    Each scramble's share of outflows beyond a quantile is an independent estimate. The standard error of
+    these shares, times the slope of the quantile function, is the simulation error of the quantile.
     """
+    levels = [checks.probability("levels", level) for level in levels]
+    scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
+    if not levels:
+        raise InputError("levels: at least one is needed.", "levels: se necesita al menos uno.")
     if (needed := _LEAST_BEYOND / (1 - max(levels))) > scenarios:
+        level = figure_text(max(levels), "g")
         raise InputError(
-            f"A confidence of {max(levels):g} needs at least {needed:,.0f} scenarios, not {scenarios:,}.",
-            f"Una confianza de {max(levels):g} necesita al menos {needed:.0f} escenarios, no {scenarios}.",
+            f"A confidence of {level.en} needs at least {needed:,.0f} scenarios, not {scenarios:,}.",
+            f"Una confianza de {level.es} necesita al menos {needed:.0f} escenarios, no {scenarios}.",
         )
     share = min(1.2 * (1 - min(levels)), 1.0)
     screen = _screen(model, scenarios, lambda: floor_of(draw_outflows(model, _PILOT, seed), share))
@@ -108,14 +113,14 @@ def simulate(
 
 
 def contributions(model: FundingModel, outflows: Outflows) -> Contributions:
-    """Each source's mean loss in the same scenarios, among those whose outflow is near the quantile."""
+    """Return each source's mean loss over the scenarios of `outflows` that lie near each quantile."""
     screen = _screen(model, outflows.scenarios, lambda: min(outflows.neighbourhoods)[0])
     task = partial(_losses_near, model, outflows.neighbourhoods, screen)
     size = _scramble_size(outflows.scenarios)
     sums = np.array(run_chunks(task, outflows.scenarios, outflows.seed, size))  # (scrambles, levels, d + 1)
     losses, counts = sums[..., :-1], sums[..., -1:]
     means = losses.sum(axis=0) / counts.sum(axis=0)
-    # The neighbourhood's mean outflow is not quite the quantile; share out the difference.
+    # The neighbourhood's mean outflow is not quite the quantile, so the difference is shared out.
     sizes = np.abs(means) / np.maximum(np.abs(means).sum(axis=1, keepdims=True), np.finfo(float).tiny)
     parts = means + sizes * (np.array(outflows.quantiles) - means.sum(axis=1))[:, None]
     return Contributions(parts, np.hypot(_ratio_error(losses, counts), sizes * np.c_[list(outflows.errors)]))
@@ -123,7 +128,7 @@ def contributions(model: FundingModel, outflows: Outflows) -> Contributions:
 
 def draw_outflows(model: FundingModel, size: int, seed: int = DEFAULT_SEED) -> Floats:
     """Return every outflow of one scramble."""
-    blocks = _changes(model, generator(seed, 0), checks.whole("size", size))
+    blocks = _changes(model, generator(checks.whole("seed", seed, 0), 0), checks.whole("size", size))
     return np.concatenate([_outflows(model, block) for block in blocks])
 
 
@@ -179,7 +184,7 @@ def _changes_at(model: FundingModel, scores: Floats) -> Floats:
 
 
 def _outflows(model: FundingModel, changes: Floats) -> Floats:
-    # About the largest change, since a Cauchy draw overflows exp in one tail and underflows in the other.
+    # The largest change is factored out, since the exponential of a Cauchy draw can overflow or underflow.
     largest = changes.max(axis=0)
     relative = np.exp(changes - largest)
     return np.asarray(-largest - np.log(model.weights @ relative / model.weights.sum()))
@@ -202,7 +207,7 @@ def _losses_near(
     source: np.random.Generator,
     size: int,
 ) -> Floats:
-    """For each neighbourhood, the sum of each source's losses in it, then the count of its scenarios."""
+    """Return, for each neighbourhood, the sum of each source's losses in it and its number of scenarios."""
     sums = np.zeros((len(neighbourhoods), len(model.laws) + 1))
     for changes in _changes(model, source, size, screen):
         outflows = _outflows(model, changes)
@@ -217,7 +222,7 @@ def _losses_near(
 
 
 def _ratio_error(totals: Floats | Integers, counts: Floats) -> Floats:
-    """The standard error of `sum(totals) / sum(counts)` over independent scrambles, on axis 0."""
+    """Return the standard error of `sum(totals) / sum(counts)` over independent scrambles, on axis 0."""
     residuals = totals - counts * totals.sum(axis=0) / counts.sum(axis=0)
     return np.asarray(
         np.sqrt((residuals**2).sum(axis=0) * len(totals) / (len(totals) - 1)) / counts.sum(axis=0)

@@ -1,4 +1,4 @@
-"""Which columns of balances are funding sources, so that no money counts twice."""
+"""Decides which columns of balances are funding sources, so that no money is counted twice."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.liquidity.funding import ROUNDING, place
@@ -38,6 +39,10 @@ def select_sources(
     balances: pd.DataFrame, leave_out: Sequence[str] = (), merge: Sequence[Sequence[str]] = ()
 ) -> tuple[pd.DataFrame, tuple[Text, ...]]:
     """Net parent accounts, leave out totals, then drop and merge sources as the user asks."""
+    for name in leave_out:
+        checks.one_of("leave_out", name, balances.columns)
+    for name in (name for group in merge for name in group):
+        checks.one_of("merge", name, (each for each in balances.columns if each not in leave_out))
     frame, notes = _net_parents(balances)
     dropped = list(leave_out)
     if leave_out:
@@ -70,7 +75,7 @@ def select_sources(
 
 
 def _net_parents(balances: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
-    """2101 holds 210120 and 210135, so take them out of it, unless its header says that it is net."""
+    """Subtract subaccounts such as 210135 from their parent, unless its header says that it is net."""
     codes = {
         match[1].replace(".", ""): name
         for name in balances.columns
@@ -86,8 +91,8 @@ def _net_parents(balances: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
         net = balances[name] - balances[children].sum(axis=1)
         net = net.mask(net.abs() <= ROUNDING * balances[name].abs(), 0.0)
         listed = ", ".join(children)
-        for row in np.flatnonzero(net < 0)[:1]:
-            where = place(balances.index, row)
+        if (net < 0).any():
+            where = place(balances.index, int(np.argmax(net < 0)))
             raise InputError(
                 f'"{name}" is less than its parts ({listed}) {where.en}; if it is already net, '
                 f"head it {code}n.",
@@ -107,7 +112,7 @@ def _net_parents(balances: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
 
 
 def _not_sources(frame: pd.DataFrame, leave_out: Sequence[str]) -> dict[str, Text]:
-    """Totals and row numbers, each with the reason. A total stays if the user left out all its parts."""
+    """Return the columns of totals or row numbers, with reasons. A total stays if its parts are left out."""
     names, values = list(frame.columns), frame.to_numpy()
     reasons = {}
     for total, parts in total_columns(values, names).items():

@@ -57,7 +57,7 @@ class Accounts:
 
 
 def read_accounts(grid: Grid) -> Accounts:
-    """Names that differ only in case, accents, spaces or punctuation are one depositor."""
+    """Read the accounts. Names that differ only in case, accents, spaces or punctuation are one depositor."""
     records = read_records(grid, _FIELDS)
     frame, notes = records.frame, list(records.notes)
     headers = [records.headers["balance"], *records.headers.values()]
@@ -75,7 +75,7 @@ def read_accounts(grid: Grid) -> Accounts:
             "las cuentas están en varias monedas; convierta los saldos a una sola y excluya esa columna.",
         )
     given, balances = frame["depositor"].tolist(), frame["balance"].to_numpy()
-    labels = given if any(map(possible_summaries, blocks(given))) else ()  # seldom is one named like a total
+    labels = given if any(map(possible_summaries, blocks(given))) else ()  # few are named like a total
     found = screen_summaries(balances[:, None], lambda at: records.place(frame.index[at]), headers, labels)
     notes += [_without_name(note) for note in found]
     column = Series(balances, headers[0], records.origins[frame.index], records.unit)
@@ -150,7 +150,7 @@ def _folded(names: list[str]) -> list[str]:
 
 
 def _latest(frame: pd.DataFrame, header: str, notes: list[Text]) -> tuple[pd.DataFrame, list[Text]]:
-    """Several closing dates would count each account many times. Opening or maturity dates would not."""
+    """Keep the last closing date, so that no account counts twice. Opening or maturity dates are ignored."""
     last = frame["date"].max()
     if fold(header) not in map(fold, ("date", *ROLES["date"])):
         return frame, notes

@@ -88,7 +88,7 @@ def add_stress(pages: HeadlinePages, when: Expr | None = None, **settings: Opera
             sheet.paragraph(_NO_POSITIONS)
         return
     call = pages.call(book.data(STRESS.name), table="stress", **settings)
-    # An episode that nobody asked for never stops a report, and offers no figure for limits.
+    # Without scenarios, a failure does not stop the report, and no figure is offered for limits.
     help, optional = _HELP if has_scenarios else _EPISODE_HELP, book.live or not has_scenarios
     table = sheet.table(None, call, _COLUMNS, _ROOM, help=help, when=when, optional=optional)
     sheet.notes(call, names=_NAME, when=when)

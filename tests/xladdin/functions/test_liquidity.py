@@ -77,14 +77,14 @@ def test_every_fit_matches_scipy():
         assert row["ks_p"] == pytest.approx(stats.kstest(data, ours.cdf, method="asymp").pvalue)
 
 
-def test_with_no_law_passing_the_likeliest_is_chosen():
+def test_if_no_distribution_passes_the_highest_likelihood_is_chosen():
     rng = np.random.default_rng(5)
     changes = rng.choice([-0.02, 0.02], 400) + rng.normal(0, 0.002, 400)
     table = with_header(["a"], np.c_[np.exp(changes.cumsum())])
     fits = records(udfs.IEL_FITS(table, 1))
     assert max(fits, key=lambda row: row["loglik"])["chosen"] == "yes"
     assert records(udfs.IEL_MARGINS(table, 1))[0]["rule"] == "loglik"
-    assert "No law passes" in dict(udfs.IEL_COPULA(table, 1, 2000))["notes"]
+    assert "No distribution passes" in dict(udfs.IEL_COPULA(table, 1, 2000))["notes"]
 
 
 def test_the_tables_match_numpy_and_feed_the_typed_twins():
@@ -247,7 +247,10 @@ def test_every_figure_that_rests_on_a_cauchy_law_carries_a_caution():
 def test_a_cauchy_law_on_a_tiny_source_is_named_without_a_caution():
     margins = [["odd", "cauchy", 0, 0.01], ["main", "normal", 0, 0.01]]
     result = dict(udfs.IEL_COPULA_TYPED(margins, np.eye(2).tolist(), [1, 999], 1024))
-    assert (result["cauchy_share"], result["notes"]) == (0.001, "With a Cauchy law: odd.")
+    assert (result["cauchy_share"], result["notes"]) == (
+        0.001,
+        "These sources have a Cauchy distribution: odd.",
+    )
 
 
 def test_the_past_figures_are_the_historys_own_changes_on_the_last_balances():

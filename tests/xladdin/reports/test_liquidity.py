@@ -73,7 +73,7 @@ def test_pasted_argentine_deposits_give_pythons_numbers_in_calc(calc, template, 
     write_report(Job(METHOD, sources, QUICK | {"backtest_start": 970}, live=True), tmp_path / "python.xlsx")
     expected = openpyxl.load_workbook(tmp_path / "python.xlsx", data_only=True)
     for name in (
-        "Laws",
+        "Distributions",
         "Fits",
         "Copula",
         "Dependence",
@@ -98,7 +98,7 @@ def test_the_template_keeps_excels_rules_and_recalculates_to_its_stored_values_i
     book.recalculate()
     # Notes come in the add-in's language, which here is English.
     found = differences(book.workbook, path)
-    notes = ("No law passes", "Absent", "Liquid assets last beyond")
+    notes = ("No distribution passes", "Absent", "Liquid assets last beyond")
     assert [each for each in found if not str(each.found).startswith(notes)] == []
     assert book.sheet("Saldos")[0][0] == "fecha"
     assert row_of(book.sheet("Variaciones"), "Fecha")[1] == "C_2101n"
@@ -133,7 +133,7 @@ def test_every_page_with_a_figure_that_rests_on_a_cauchy_law_says_so(shared_data
     for page in book.pages:
         if page.name in (
             "Summary",
-            "Laws",
+            "Distributions",
             "Copula",
             "Dependence",
             "Comparison",

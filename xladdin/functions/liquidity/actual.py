@@ -31,7 +31,7 @@ _IN_PERCENT = Text(
 
 
 def _read_requirements(grid: Grid) -> Records:
-    """A verdict is no surer than its requirement, so a caution among the notes is passed on."""
+    """Read the requirements, and keep their cautions, which also put a pass or a fail in doubt."""
     records = read_records(grid, _REQUIREMENTS)
     notes = filter(is_caution, records.frame.get(NOTES, ()))
     return replace(records, notes=tuple(Text(note, note) for note in notes))
@@ -42,10 +42,10 @@ Accounts = Annotated[
     Arg(
         read_trial_balance,
         Text(
-            "Two columns: account code and balance. A code is its own balance if present, else the sum of "
-            "its children.",
-            "Dos columnas: código de cuenta y saldo. Un código vale su propio saldo si figura; si no, la "
-            "suma de sus subcuentas.",
+            "Two columns: account code and balance. An account that is not listed is taken as the sum of its "
+            "subaccounts.",
+            "Dos columnas: código de cuenta y saldo. Una cuenta que no figura se toma como la suma de sus "
+            "subcuentas.",
         ),
     ),
 ]
@@ -125,8 +125,7 @@ def iel_accounts(
 @declare(
     Category.LIQUIDITY,
     Text(
-        "Pass or fail of the actual index against each requirement. It passes when it is at least the "
-        "requirement.",
+        "Whether the actual index meets each requirement. It passes when it is at least the requirement.",
         "Si el índice real cumple cada requerimiento. Cumple cuando es al menos igual al requerimiento.",
     ),
     lambda: (

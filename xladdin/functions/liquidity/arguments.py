@@ -10,7 +10,7 @@ from engine.liquidity.regulatory import Volatilities, volatilities
 from engine.liquidity.simulation import Outflows, simulate
 from engine.liquidity.sources import spacing_notes
 from engine.stats.copulas.estimation import ESTIMATORS
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin import limits
 from xladdin.reading import scalars
 from xladdin.reading.funding import Funding, read_funding
@@ -21,41 +21,50 @@ VAR_LEVEL = 0.95
 _USUAL_SOURCES = 20
 
 HORIZON_HELP = Text(
-    "Rows between the two balances of a change, after holidays are dropped.",
-    "Filas entre los dos saldos de una variación, sin contar feriados.",
+    "The number of rows between the two balances of a change, after holidays are dropped.",
+    "El número de filas entre los dos saldos de una variación, sin contar feriados.",
 )
 WINDOW_HELP = Text(
-    "Latest balances that the volatility and VaR methods use.",
-    "Últimos saldos que usan los métodos de volatilidad y de VaR.",
+    "How many of the latest balances the volatility and VaR methods use.",
+    "Cuántos de los últimos saldos usan los métodos de volatilidad y de VaR.",
 )
 ESTIMATOR_HELP = Text(
     "How the copula matrix is estimated: spearman, kendall, ml (maximum likelihood) or cml (canonical).",
     "Cómo se estima la matriz de la cópula: spearman, kendall, ml (máxima verosimilitud) o cml (canónica).",
 )
 COPULA_HELP = Text(
-    "gaussian, as in the thesis, or t, whose sources fall together more often.",
-    "gaussian, como en la tesis, o t, en la que las fuentes caen juntas más a menudo.",
+    "The copula: gaussian, as in the thesis, or t, in which the sources fall together more often.",
+    "La cópula: gaussian, como en la tesis, o t, en la que las fuentes caen juntas más a menudo.",
 )
 FAMILIES_HELP = Text(
-    "Laws to try for each source, with commas: normal, logistic, cauchy, t.",
-    "Distribuciones que probar para cada fuente, con comas: normal, logistic, cauchy, t.",
+    "The distributions to try for each source, separated by commas: normal, logistic, cauchy, t.",
+    "Las distribuciones que se prueban en cada fuente, separadas por comas: normal, logistic, cauchy, t.",
 )
-LEAVE_OUT_HELP = Text("Sources to leave out, with commas.", "Fuentes que excluir, con comas.")
-MERGE_HELP = Text("Sources to add together, as in a+b, c+d.", "Fuentes que sumar, como en a+b, c+d.")
+LEAVE_OUT_HELP = Text(
+    "The sources to leave out, separated by commas.", "Las fuentes que se excluyen, separadas por comas."
+)
+MERGE_HELP = Text(
+    "The sources to add together, as in a+b, c+d.", "Las fuentes que se suman, como en a+b, c+d."
+)
 
 
 def default(value: object) -> Text:
-    return Text(f" Default: {value}.", f" Por defecto: {value}.")
+    shown = figure_text(value, "g") if isinstance(value, float) else str(value)
+    return Text(" Default: ", " Por defecto: ") + shown + "."
 
 
 def multiple_help(line: Text) -> Text:
     return Text(
-        f"Volatilities in the {line.en} requirement.", f"Volatilidades del requerimiento de {line.es}."
+        f"The multiple of the volatility that the {line.en} requires.",
+        f"El múltiplo de la volatilidad que exige la {line.es}.",
     )
 
 
 def level_help(line: Text) -> Text:
-    return Text(f"The copula's confidence for the {line.en}.", f"Confianza de la cópula para la {line.es}.")
+    return Text(
+        f"The copula's confidence level for the {line.en}.",
+        f"El nivel de confianza de la cópula para la {line.es}.",
+    )
 
 
 FIRST, SECOND = Text("first line", "primera línea"), Text("second line", "segunda línea")
@@ -114,7 +123,7 @@ def model_of(funding: Funding, chosen: Specification) -> tuple[FundingModel, tup
 
 @remembered
 def outflows_of(model: FundingModel, levels: Sequence[float], scenarios: int, seed: int) -> Outflows:
-    """The two lines, then the 95% VaR."""
+    """Simulate the outflows at the levels of the two lines, and then at 95%."""
     # The work grows with the sources, so many of them lower the limit of a cell.
     in_cell = limits.SCENARIOS_IN_CELL * _USUAL_SOURCES // max(len(model.names), _USUAL_SOURCES)
     limits.check_scenarios(scenarios, in_cell)

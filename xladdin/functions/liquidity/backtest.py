@@ -47,8 +47,8 @@ from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Table
 
 START_HELP = Text(
-    "Balances that the first forecast of the backtest is made from.",
-    "Saldos con los que se hace el primer pronóstico del backtest.",
+    "The number of balances that the first forecast of the backtest uses.",
+    "El número de saldos que usa el primer pronóstico del backtest.",
 )
 _MOST_FITS_IN_CELL = 3_000
 
@@ -69,7 +69,7 @@ def _record(funding: Funding, recipe: Recipe, start: int) -> Record:
 
 
 def _declare_view(name: str, help: Text, view: Callable[[Record], Table]) -> None:
-    """Both functions take the same arguments, and show one backtest in two ways."""
+    """Declare one of the two functions that take the same arguments and show the same backtest."""
 
     def body(
         balances: Balances,
@@ -132,7 +132,7 @@ def _series(record: Record) -> Table:
 _declare_view(
     "iel_backtest",
     Text(
-        "Backtests the three methods: how often the outflow that followed passed each past requirement. "
+        "Backtests the three methods: how often the outflow that followed exceeded each past requirement. "
         "The tests use only periods that do not overlap.",
         "Backtest de los tres métodos: cuántas veces la salida posterior superó cada requerimiento pasado. "
         "Las pruebas usan solo períodos que no se traslapan.",

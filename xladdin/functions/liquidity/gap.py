@@ -79,7 +79,10 @@ GAP_KEYS = {
     ),
     "withdrawal_days": Key(
         scalars.whole(1, 3_660),
-        Text("The days in which that share leaves. Default: 30.", "Los días en que sale. Por defecto: 30."),
+        Text(
+            "The days in which that share leaves. Default: 30.",
+            "Los días en que sale esa parte. Por defecto: 30.",
+        ),
         ("días de retiro",),
     ),
     "liquid_assets": LIQUID_ASSETS,
@@ -103,7 +106,7 @@ CONCENTRATION_KEYS = {
         scalars.number(high=1, above=0),
         Text(
             "A minimum of liquid assets, as a share of the largest depositors' balances. Default: none. It "
-            "is your own rule, and no statement of compliance.",
+            "is your own rule, and does not show compliance with any regulation.",
             "Un mínimo de activos líquidos, como parte del saldo de los mayores depositantes. Por defecto, "
             "ninguno. Es su propia regla, y no certifica cumplimiento.",
         ),
@@ -113,7 +116,7 @@ CONCENTRATION_KEYS = {
         scalars.whole(1),
         Text(
             "How many depositors that minimum counts. Default: 100.",
-            "Cuántos cuenta ese mínimo. Por defecto: 100.",
+            "A cuántos depositantes abarca ese mínimo. Por defecto: 100.",
         ),
         ("depositantes del mínimo",),
     ),
@@ -299,7 +302,7 @@ def iel_concentration(
         keys[f"balance_{rank + 1}"] = found.balances[rank] if known else None
         keys[f"name_{rank + 1}"] = depositors.names[found.depositors[rank]] if named else None
     few = Text(
-        f"There are only {len(found.balances)} depositors; a share is of their deposits alone.",
+        f"There are only {len(found.balances)} depositors; each share is of their deposits alone.",
         f"Hay solo {len(found.balances)} depositantes; cada parte es solo de sus depósitos.",
     )
     return Keys(keys, [few] if len(found.balances) <= 100 else [])

@@ -38,7 +38,7 @@ from xladdin.registry.headlines import (
 )
 from xladdin.registry.results import Table
 
-# Sources times forecasts: under a minute in a cell.
+# The work is the number of sources times that of forecasts. A cell takes under a minute at its limit.
 _WORK_IN_CELL, _WORK_IN_FULL_RUN = 12_000, 1_000_000
 _KEYS = {
     "first_p": Key(scalars.confidence, level_help(FIRST), ("confianza primera línea",)),
@@ -71,9 +71,9 @@ def _headline(balances: Funding, options: Mapping[str, Any]) -> Headline:
     Category.LIQUIDITY,
     Text(
         "The headline liquidity requirement: the share of funding that could leave in 30 days, with its "
-        "range, its backtest and the thesis's figure. Daily, weekly or monthly balances all serve.",
+        "range, its backtest and the thesis's figure. Balances may be daily, weekly or monthly.",
         "La cifra principal de liquidez: la parte del fondeo que podría salir en 30 días, con su rango, su "
-        "backtest y la cifra de la tesis. Sirven saldos diarios, semanales o mensuales.",
+        "backtest y la cifra de la tesis. Los saldos pueden ser diarios, semanales o mensuales.",
     ),
     lambda: ([row[:3] for row in sample.balances()[:300]],),
 )

@@ -1,7 +1,5 @@
 """The three requirements, alone and side by side."""
 
-import numpy as np
-
 from engine.liquidity.margins import THESIS_FAMILIES
 from engine.liquidity.model import FundingModel, Specification
 from engine.liquidity.regulatory import HORIZON, MULTIPLES, WINDOW
@@ -65,10 +63,9 @@ def copula_keys(model: FundingModel, outflows: Outflows) -> dict[str, object]:
 
 
 def _past_keys(model: FundingModel, outflows: Outflows) -> dict[str, object]:
-    """The same quantiles of the history itself, with no fitted law: a check on the model."""
-    if model.past_outflows is None:
+    figures = model.past_quantiles([*outflows.levels[:2], 1])
+    if figures is None:
         return {}
-    figures = np.quantile(model.past_outflows, [*outflows.levels[:2], 1])
     return dict(zip(("past_first_line", "past_second_line", "past_worst"), figures, strict=True))
 
 
@@ -123,8 +120,8 @@ def iel_var(
 @declare(
     Category.LIQUIDITY,
     Text(
-        "Structural liquidity required by the copula method: fits each source's law, joins them by a copula "
-        "and simulates the outflow. Gives both lines with their simulation errors.",
+        "Structural liquidity required by the copula method. It fits a distribution to each source, joins "
+        "them by a copula and simulates the outflow. It gives both lines with their simulation errors.",
         "Liquidez estructural requerida por el método de cópulas: ajusta la distribución de cada fuente, las "
         "une con una cópula y simula la salida. Da ambas líneas con sus errores de simulación.",
     ),

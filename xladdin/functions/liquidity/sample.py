@@ -19,9 +19,9 @@ _LAST_DAY = "2026-11-30"
 
 @cache
 def balances() -> Rows:
-    """Daily balances whose 30-day changes follow section 5.1.2's laws and table 5.13's copula.
+    """Daily balances whose changes follow the distributions of section 5.1.2 and the copula of table 5.13.
 
-    A 30-day sum of correlated normal steps is a normal score that overlaps as real changes do.
+    Each 30-day change's normal score is a sum of daily steps, so the changes overlap as real ones do.
     """
     factor = np.linalg.cholesky(thesis.COPULA_MATRIX)
     walk = (generator(_SEED).standard_normal((_DAYS, len(factor))) @ factor.T).cumsum(axis=0) / HORIZON**0.5

@@ -1,4 +1,4 @@
-"""The tables between the balances and the requirements."""
+"""The intermediate tables, from the balances to the requirements."""
 
 from collections.abc import Iterable
 from typing import Annotated
@@ -6,17 +6,15 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.errors import InputError
 from engine.liquidity.funding import log_changes
+from engine.liquidity.histograms import BINS, simulated_histograms, source_histogram
 from engine.liquidity.margins import OVERLAP_NOTE, THESIS_FAMILIES, Candidate, Margin
 from engine.liquidity.model import Specification
 from engine.liquidity.regulatory import HORIZON, WINDOW
-from engine.liquidity.simulation import draw_outflows
 from engine.stats.copulas import StudentCopula
-from engine.stats.laws import Law
 from engine.stats.montecarlo import DEFAULT_SEED
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin import limits
 from xladdin.functions.liquidity import sample
 from xladdin.functions.liquidity.arguments import (
@@ -38,8 +36,6 @@ from xladdin.registry.arguments import Seed
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import NOTES, Keys, Matrix, Table
 
-BINS = 24
-_HISTOGRAM_DRAWS = 2**16
 _PARAMETERS = ("location", "scale", "df")
 _FIT_COLUMNS = ("family", *_PARAMETERS, *(f"{name}_se" for name in _PARAMETERS), "ks", "ks_p", "loglik")
 
@@ -111,10 +107,10 @@ def iel_changes(
 @declare(
     Category.LIQUIDITY,
     Text(
-        "Every law tried on each source's changes: parameters, standard errors, K-S and likelihood "
-        "(tables 5.1 to 5.12).",
-        "Cada distribución probada en las variaciones de cada fuente: parámetros, errores estándar, K-S y "
-        "verosimilitud (tablas 5.1 a 5.12).",
+        "Every distribution fitted to each source's changes, with its parameters, standard errors, "
+        "Kolmogorov-Smirnov test and likelihood (tables 5.1 to 5.12).",
+        "Cada distribución ajustada a las variaciones de cada fuente, con sus parámetros, errores estándar, "
+        "prueba de Kolmogorov-Smirnov y verosimilitud (tablas 5.1 a 5.12).",
     ),
     _example,
 )
@@ -135,17 +131,17 @@ def iel_fits(
             rows.append([margin.source, family, *[None] * (len(_FIT_COLUMNS) - 1), "no", reason])
         if not margin.candidates:
             rows.append([margin.source, *_constant_cells(margin), "yes", None])
-    notes = (*model.notes, *[OVERLAP_NOTE] * (horizon > 1))
+    notes = (*model.notes, OVERLAP_NOTE) if horizon > 1 else model.notes
     return Table.of_rows(["source", *_FIT_COLUMNS, "chosen", NOTES], rows, notes)
 
 
 @declare(
     Category.LIQUIDITY,
     Text(
-        "The law chosen for each source, and by which rule: the highest K-S p-value, or the highest "
-        "likelihood if none passes at 5%.",
-        "La distribución elegida para cada fuente, y con qué regla: el mayor valor p de K-S, o la mayor "
-        "verosimilitud si ninguna pasa al 5%.",
+        "The distribution chosen for each source, and by which rule: the highest Kolmogorov-Smirnov p-value, "
+        "or the highest likelihood if none passes at 5%.",
+        "La distribución elegida para cada fuente, y con qué regla: el mayor valor p de "
+        "Kolmogorov-Smirnov, o la mayor verosimilitud si ninguna pasa al 5%.",
     ),
     _example,
 )
@@ -163,15 +159,15 @@ def iel_margins(
         else [margin.source, *_constant_cells(margin), None, balance]
         for margin, balance in zip(margins, model.balances, strict=True)
     )
-    notes = (*model.notes, *[OVERLAP_NOTE] * (horizon > 1))
+    notes = (*model.notes, OVERLAP_NOTE) if horizon > 1 else model.notes
     return Table.of_rows(["source", *_FIT_COLUMNS, "rule", "balance"], rows, notes)
 
 
 @declare(
     Category.LIQUIDITY,
     Text(
-        "The histogram of one source's changes, with the density of its chosen law (figures 5.1 to 5.9). "
-        "Far outliers are not drawn.",
+        "The histogram of one source's changes, with the density of its chosen distribution (figures 5.1 to "
+        "5.9). Far outliers are not drawn.",
         "El histograma de las variaciones de una fuente, con la densidad de su distribución elegida "
         "(figuras 5.1 a 5.9). No dibuja los valores muy alejados.",
     ),
@@ -198,23 +194,16 @@ def iel_histogram(
     if fold(source) not in positions:
         raise InputError(f'source: there is no "{source}".', f'source: no existe "{source}".')
     at = model.names.index(source) if source in model.names else positions[fold(source)]
-    law, values = model.laws[at], log_changes(funding.frame, horizon).values[:, at]
-    span = _span(values, 0) if isinstance(law, Law) else (law - 0.01, law + 0.01)
-    counts, edges = np.histogram(values, BINS, span)
-    density = counts / len(values) / np.diff(edges)
-    # The law's mean density over each bar: a sharp peak between two midpoints would otherwise vanish.
-    fitted = np.diff(law.cdf(edges)) / np.diff(edges) if isinstance(law, Law) else [None] * BINS
-    return Table(
-        {"change": (edges[1:] + edges[:-1]) / 2, "density": density, "fitted": fitted},
-        funding.cautions or None,
-    )
+    found, fitted = source_histogram(log_changes(funding.frame, horizon).values[:, at], model.laws[at])
+    columns = {"change": found.middles, "density": found.density}
+    return Table({**columns, "fitted": [None] * BINS if fitted is None else fitted}, funding.cautions or None)
 
 
 @declare(
     Category.LIQUIDITY,
     Text(
-        "The copula's correlation matrix (table 5.13). Its corner shows any repair.",
-        "La matriz de correlaciones de la cópula (tabla 5.13). Su esquina muestra cualquier reparación.",
+        "The copula's correlation matrix (table 5.13). Its first cell says if it had to be repaired.",
+        "La matriz de correlaciones de la cópula (tabla 5.13). Su primera celda dice si se reparó.",
     ),
     _example,
 )
@@ -231,8 +220,13 @@ def iel_copula_matrix(
     model, _ = model_of(funding, Specification(horizon, estimator, copula, families))
     notes = [*funding.cautions, *model.copula.correlation.notes]
     if isinstance(model.copula, StudentCopula):
-        df = f"{model.copula.df:.2f}"
-        notes.append(Text(f"t copula, {df} degrees of freedom.", f"Cópula t, {df} grados de libertad."))
+        df = figure_text(model.copula.df, ".2f")
+        notes.append(
+            Text(
+                f"The t copula has {df.en} degrees of freedom.",
+                f"La cópula t tiene {df.es} grados de libertad.",
+            )
+        )
     return Matrix(model.names, model.copula.correlation.matrix, notes)
 
 
@@ -259,18 +253,10 @@ def iel_distribution(
     model, _ = model_of(
         arranged(balances, leave_out, merge), Specification(horizon, estimator, copula, families)
     )
-    changes = -draw_outflows(model, _HISTOGRAM_DRAWS, seed)
-    low, high = _span(changes, 0.001)
-    funding = model.funding * np.exp(np.minimum(changes, high + 1))
     columns: dict[str, Iterable[object]] = {}
-    for name, values, span in (
-        ("change", changes, (low, high)),
-        ("funding", funding, (model.funding * np.exp(low), model.funding * np.exp(high))),
-    ):
-        edges = np.linspace(span[0], span[1], BINS + 1)
-        shares = np.histogram(values, edges)[0] / len(values)
-        columns |= {name: (edges[1:] + edges[:-1]) / 2, f"{name}_share": shares}
-        columns[f"{name}_share_se"] = np.sqrt(shares * (1 - shares) / len(values))
+    for name, found in zip(("change", "funding"), simulated_histograms(model, seed), strict=True):
+        columns |= {name: found.middles, f"{name}_share": found.shares}
+        columns[f"{name}_share_se"] = np.sqrt(found.shares * (1 - found.shares) / found.total)
     return Table(columns, model.notes)
 
 
@@ -322,13 +308,6 @@ def iel_pearson(
     funding = arranged(balances, leave_out, merge)
     spread = spread_of(funding, horizon, window)
     return Matrix(spread.names, spread.pearson, funding.cautions)
-
-
-def _span(values: Floats, tail: float) -> tuple[float, float]:
-    """What a histogram covers. With its far tails, a wild sample would leave one bar to look at."""
-    low, lower_decile, upper_decile, high = np.quantile(values, [tail, 0.1, 0.9, 1 - tail])
-    reach = 2 * (upper_decile - lower_decile) or np.inf
-    return max(low, lower_decile - reach) - 1e-9, min(high, upper_decile + reach) + 1e-9
 
 
 def _fit_cells(candidate: Candidate) -> list[object]:

@@ -17,7 +17,7 @@ from engine.stats.copulas import GaussianCopula, StudentCopula
 from engine.stats.correlation import typed_correlation
 from engine.stats.laws import Law, make_law
 from engine.stats.montecarlo import DEFAULT_SEED
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin.functions.liquidity.arguments import (
     FirstLevel,
     FirstMultiple,
@@ -54,7 +54,7 @@ _VOLATILITIES = [var / balance for var, balance in zip(thesis.SOURCE_VAR, _BALAN
 
 @dataclass(frozen=True)
 class Margins:
-    """`names` is empty if the table has no column of sources."""
+    """The typed distribution of each source. `names` is empty if the table has no column of sources."""
 
     laws: tuple[Law | float, ...]
     names: tuple[str, ...]
@@ -68,8 +68,9 @@ def _read_margins(grid: Grid) -> Margins:
         try:
             family = _read_family(Grid([[record["family"]]]))
             family = _IN_ENGLISH.get(family, family)
-            shape = [df for df in [record.get("df", np.nan)] if not np.isnan(df)]
-            parameters = [record["location"], record["scale"], *shape]
+            parameters = [record["location"], record["scale"]]
+            if not np.isnan(record.get("df", np.nan)):
+                parameters.append(record["df"])
             laws.append(parameters[0] if family == "constant" else make_law(family, parameters))
         except RiskbookError as error:
             raise error.at(records.place(row)) from None
@@ -82,10 +83,12 @@ def _read_margins(grid: Grid) -> Margins:
 
 def _read_sizes(grid: Grid, checks: kinds.Checks = kinds.TYPED) -> Vector:
     vector = read_vector(grid)
-    for at in np.flatnonzero(vector.values < 0)[:1]:
+    if (vector.values < 0).any():
+        at = int(np.argmax(vector.values < 0))
+        value = figure_text(vector.values[at], "g")
         raise InputError(
-            f"value {at + 1} is negative ({vector.values[at]:g}).",
-            f"el valor {at + 1} es negativo ({vector.values[at]:g}).",
+            f"value {at + 1} is negative ({value.en}).",
+            f"el valor {at + 1} es negativo ({value.es}).",
         )
     return screened_vector(grid, vector, checks)
 
@@ -105,7 +108,10 @@ TypedVolatilities = Annotated[
     Vector,
     Arg(
         _read_volatilities,
-        Text("Each source's deviation of log changes.", "La desviación de las variaciones de cada fuente."),
+        Text(
+            "The standard deviation of each source's log changes.",
+            "La desviación estándar de las variaciones logarítmicas de cada fuente.",
+        ),
     ),
 ]
 TypedMatrix = Annotated[
@@ -176,9 +182,9 @@ def iel_copula_typed(
             _read_margins,
             Text(
                 "A row for each source: [source], family (normal, logistic, cauchy, t or constant), "
-                "location, scale, [df]. The result of IEL_MARGINS will do.",
+                "location, scale, [df]. The result of IEL_MARGINS has this form.",
                 "Una fila por fuente: [fuente], familia (normal, logistic, cauchy, t o constant), ubicación, "
-                "escala, [gl]. Sirve el resultado de IEL_MARGINS.",
+                "escala, [gl]. El resultado de IEL_MARGINS tiene esta forma.",
             ),
         ),
     ],
@@ -225,7 +231,7 @@ def _check_counts(balances: Floats, **counts: int) -> None:
 
 
 def _check_order(names: Sequence[str], labels: Sequence[str]) -> None:
-    """The matrix may have labels of its own, such as 1 to 9, but not the margins' in another order."""
+    """Refuse a matrix that lists the margins' sources in another order. It may have labels of its own."""
     ours, theirs = list(map(fold, names)), list(map(fold, labels))
     for position, (one, other) in enumerate(zip(ours, theirs, strict=False)):
         if one != other and (one in theirs or other in ours):

@@ -19,7 +19,7 @@ from xladdin.reports.methods.liquidity import copula, full_run, gap, summary, su
 from xladdin.reports.methods.liquidity.calls import FORMULAS, Calls
 from xladdin.reports.stress_page import STRESS, add_stress
 
-_ACCOUNTS_HELP = Text("Account codes with + and -.", "Códigos de cuenta con + y -.")
+_ACCOUNTS_HELP = Text("Account codes joined by + and -.", "Códigos de cuenta unidos con + y -.")
 
 SETTINGS = (
     Setting("horizon", Text("Horizon", "Horizonte"), regulatory.HORIZON, help.HORIZON_HELP),
@@ -50,22 +50,27 @@ SETTINGS = (
     ),
     Setting("estimator", Text("Estimator", "Estimador"), "spearman", help.ESTIMATOR_HELP, ESTIMATORS),
     Setting("copula", Text("Copula", "Cópula"), "gaussian", help.COPULA_HELP, COPULAS),
-    Setting("families", Text("Laws", "Distribuciones"), ", ".join(THESIS_FAMILIES), help.FAMILIES_HELP),
+    Setting(
+        "families", Text("Distributions", "Distribuciones"), ", ".join(THESIS_FAMILIES), help.FAMILIES_HELP
+    ),
     Setting("leave_out", Text("Leave out", "Excluir"), None, help.LEAVE_OUT_HELP),
     Setting("merge", Text("Merge", "Sumar"), None, help.MERGE_HELP),
     Setting(
         "scenarios",
         Text("Scenarios", "Escenarios"),
         simulation.SCENARIOS,
-        Text("Scenarios behind the summary's figures.", "Escenarios de las cifras del resumen."),
+        Text(
+            "The number of scenarios for the summary's figures.",
+            "El número de escenarios de las cifras del resumen.",
+        ),
     ),
     Setting(
         "full_scenarios",
         Text("Scenarios, full simulation", "Escenarios, simulación completa"),
         2**22,
         Text(
-            "Scenarios of the full simulation, which confirms those figures.",
-            "Escenarios de la simulación completa, que confirma esas cifras.",
+            "The number of scenarios of the full simulation, which confirms those figures.",
+            "El número de escenarios de la simulación completa, que confirma esas cifras.",
         ),
     ),
     SEED,

@@ -76,11 +76,11 @@ class Calls:
 
     @property
     def few_sources(self) -> bool:
-        """Whether a sheet with two tables of them can still be read on one page."""
+        """Whether two tables of the sources can still be read on one page."""
         return bool(dict(self.data.value)["sources"] <= ROOM)
 
     def on_balances(self, function: str, *settings: str, first: Operand = None) -> Call:
-        """Every such function takes the balances, its own settings, and then how to arrange the sources."""
+        """Call a function that takes the balances, its own settings, and then how to arrange the sources."""
         named = map(self.book.setting, (*settings, "leave_out", "merge"))
         operands = [self.book.data("balances"), first, *named]
         return self.book.call(function, *(each for each in operands if each is not None))

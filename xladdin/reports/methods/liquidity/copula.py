@@ -1,4 +1,4 @@
-"""Section 5.1: the changes, their laws, the copula and its simulation."""
+"""Section 5.1: the changes, their distributions, the copula and its simulation."""
 
 import math
 
@@ -26,7 +26,7 @@ _CHANGES_ROOM = 1_500
 _FITS_ON_A_PAGE = 20
 _ACROSS = 3
 _DATE_OR_CHANGE = "[<15000]0.0000;yyyy-mm-dd"  # without dates, a source comes first
-_LAW = Column("family", Text("Law", "Distribución"), styles.TEXT, LAWS)
+_LAW = Column("family", Text("Distribution", "Distribución"), styles.TEXT, LAWS)
 _PARAMETERS = [
     Column("location", Text("Location", "Ubicación"), styles.FINE_DECIMAL),
     Column("location_se", Text("Standard error", "Error estándar"), styles.FINE_DECIMAL),
@@ -57,11 +57,12 @@ _MODEL = ("estimator", "copula", "families")
 
 def add_margins(book: Book, calls: Calls) -> None:
     sheet = book.sheet(
-        Text("Laws", "Distribuciones"), Text("Each source's law", "Distribución de cada fuente")
+        Text("Distributions", "Distribuciones"),
+        Text("Each source's distribution", "Distribución de cada fuente"),
     )
     rules = {"ks": Text("K-S", "K-S"), "loglik": Text("Likelihood", "Verosimilitud")}
     sheet.table(
-        Text("The law chosen", "La distribución elegida"),
+        Text("The distribution chosen", "La distribución elegida"),
         calls.margins,
         [
             SOURCE,
@@ -72,19 +73,26 @@ def add_margins(book: Book, calls: Calls) -> None:
         ],
         ROOM,
         help=Text(
-            "The highest K-S p-value wins. If no law passes at 5%, the highest likelihood does.",
-            "Gana el mayor valor p de K-S. Si ninguna distribución pasa al 5%, gana la mayor verosimilitud.",
+            "The distribution with the highest Kolmogorov-Smirnov (K-S) p-value is chosen. If none passes at "
+            "5%, the one with the highest likelihood is chosen.",
+            "Se elige la distribución con el mayor valor p de Kolmogorov-Smirnov (K-S). Si ninguna pasa al "
+            "5%, se elige la de mayor verosimilitud.",
         ),
     )
     fits = calls.on_balances("IEL_FITS", "horizon", "families")
     sheet.notes(fits)
     if book.live or len(fits.value) > _FITS_ON_A_PAGE:
-        sheet = book.sheet(Text("Fits", "Ajustes"), Text("Every law tried", "Distribuciones probadas"))
+        sheet = book.sheet(
+            Text("Fits", "Ajustes"), Text("Every distribution tried", "Distribuciones probadas")
+        )
         sheet.page.long_table = True
         sheet.page.one_page = book.live and calls.few_sources  # spare rows would print as an empty page
     chosen = {"yes": Text("Yes", "Sí"), "no": Text("-", "-")}
     sheet.table(
-        Text("Tables 5.1 to 5.12. Every law tried", "Tablas 5.1 a 5.12. Todas las distribuciones probadas"),
+        Text(
+            "Tables 5.1 to 5.12. Every distribution tried",
+            "Tablas 5.1 a 5.12. Todas las distribuciones probadas",
+        ),
         fits,
         [
             SOURCE,
@@ -103,12 +111,13 @@ def add_histograms(book: Book, calls: Calls) -> None:
     sheet = book.sheet(
         Text("Histograms", "Histogramas"),
         Text(
-            "Figures 5.1 to 5.9. Changes and their laws", "Figuras 5.1 a 5.9. Variaciones y su distribución"
+            "Figures 5.1 to 5.9. Changes and their distributions",
+            "Figuras 5.1 a 5.9. Variaciones y su distribución",
         ),
     )
     sheet.paragraph(
         Text(
-            "Bars are the observed changes, without far outliers. The line is the law chosen.",
+            "Bars are the observed changes, without far outliers. The line is the chosen distribution.",
             "Las barras son las variaciones observadas, sin las muy alejadas. La línea es la distribución "
             "elegida.",
         )
@@ -168,8 +177,8 @@ def _add_outflow(book: Book, calls: Calls) -> None:
         call,
         [*COPULA_KEYS, *_PAST_KEYS],
         help=Text(
-            "The last rows apply the past changes themselves to today's balances, with no fitted law. A "
-            "requirement far from them needs explaining.",
+            "The last rows apply the past changes themselves to today's balances, with no fitted "
+            "distribution. A requirement that is far from them needs an explanation.",
             "Las últimas filas aplican las propias variaciones pasadas a los saldos de hoy, sin distribución "
             "ajustada. Un requerimiento muy distinto de ellas necesita explicación.",
         ),
@@ -206,8 +215,10 @@ def add_contributions(sheet: Sheet, call: Call, stored: str | None = None) -> No
         [SOURCE, Column("weight", Text("Weight", "Ponderación"), styles.PERCENT), *RATIOS, *AMOUNTS, *ERRORS],
         ROOM,
         help=Text(
-            "Its mean loss in the scenarios at the requirement. The contributions add up to the requirement.",
-            "Su pérdida media en los escenarios cercanos al requerimiento. Las contribuciones lo suman.",
+            "A source's contribution is its mean loss in the scenarios whose outflow is near the "
+            "requirement. The contributions add up to the requirement.",
+            "La contribución de una fuente es su pérdida media en los escenarios cuya salida está cerca del "
+            "requerimiento. Las contribuciones suman el requerimiento.",
         ),
         stored=stored,
     )
@@ -219,7 +230,10 @@ def add_changes(book: Book, calls: Calls) -> None:
     )
     settings = map(book.setting, ("horizon", "leave_out", "merge"))
     call = book.call("IEL_CHANGES", book.data("balances"), *settings, _CHANGES_ROOM if book.live else 0)
-    latest = Text(f"The latest {_CHANGES_ROOM:,} at most.", f"Las últimas {_CHANGES_ROOM} como máximo.")
+    latest = Text(
+        f"At most the latest {_CHANGES_ROOM:,} are listed.",
+        f"Se muestran como máximo las últimas {_CHANGES_ROOM}.",
+    )
     sheet.matrix(
         None,
         call,

@@ -75,14 +75,20 @@ SETTINGS = (
         _LIQUID,
         None,
         LIQUID_ASSETS.help
-        + Text(" If blank, the trial balance's second line.", " En blanco, la segunda línea del balance."),
+        + Text(
+            " If blank, those of the trial balance's second line are used.",
+            " En blanco, se usan los de la segunda línea del balance.",
+        ),
         since=2,
     ),
     Setting(
         "valuation_date",
         Text("Date of the positions", "Fecha de las posiciones"),
         None,
-        Text("If blank, the last date of the balances.", "En blanco, la última fecha de los saldos."),
+        Text(
+            "If blank, the last date of the balances is used.",
+            "En blanco, se usa la última fecha de los saldos.",
+        ),
         since=2,
     ),
     *(Setting(name, label, None, _KEYS[name].help, since=2) for name, label in _LABELS.items()),
@@ -105,7 +111,7 @@ _WITHDRAWN = Text("With the headline's withdrawal", "Con el retiro de la cifra p
 
 
 def liquid_assets(book: Book, calls: Calls) -> Expr:
-    """The setting or else the trial balance's figure, and blank without either."""
+    """Return the liquid assets of the setting, or else of the trial balance, or else a blank."""
     given = book.filled("trial_balance")
     index = book.workings.keys(calls.index, ["second_line_numerator"], when=given, optional=True)
     setting = book.setting("liquid_assets")
@@ -138,7 +144,7 @@ def add_gap(book: Book, calls: Calls, headline: Block, liquid: Expr) -> None:
     first = sheet.table(_CONTRACTUAL, contractual, _COLUMNS, _BANDS_ROOM, help=help, when=given)
     help = Text(
         "Sight deposits lose the share that the headline's second line gives over its horizon, and go on "
-        "leaving with the square root of time. What is left of them stands in the last band.",
+        "leaving with the square root of time. The rest is shown in the last band.",
         "Los depósitos a la vista pierden la parte que da la segunda línea de la cifra principal en su "
         "horizonte, y siguen saliendo con la raíz cuadrada del tiempo. El resto queda en la última banda.",
     )
@@ -174,7 +180,11 @@ def add_concentration(book: Book, liquid: Expr) -> None:
         Column("herfindahl", Text("Herfindahl index", "Índice de Herfindahl")),
         Column("liquid_assets", _LIQUID, styles.AMOUNT),
         Column("minimum", Text("Your minimum, if any", "Su mínimo, si lo hay"), styles.AMOUNT),
-        Column("minimum_surplus", Text("Liquid assets above it", "Activos líquidos sobre él"), styles.AMOUNT),
+        Column(
+            "minimum_surplus",
+            Text("Liquid assets above the minimum", "Activos líquidos sobre el mínimo"),
+            styles.AMOUNT,
+        ),
     ]
     shown = sheet.keys(None, call, totals, when=given)
     sheet.notes(call, when=given, lines=2)
@@ -191,7 +201,7 @@ def add_concentration(book: Book, liquid: Expr) -> None:
     ]
     cover = Column(
         "cover",
-        Text("Times covered by liquid assets", "Veces que los cubren los líquidos"),
+        Text("Times covered by liquid assets", "Cobertura con activos líquidos, en veces"),
         styles.SHORT_DECIMAL,
     )
     sheet.grid(

@@ -26,8 +26,8 @@ from xladdin.reports.sheet import Entry, Sheet
 
 _ACTUAL = Text("Actual index", "Índice real")
 _NO_ACCOUNTS = Text(
-    "Whether it is covered is not checked, as there is no trial balance.",
-    "No se comprueba si está cubierto, porque no hay balance de comprobación.",
+    "There is no trial balance, so the requirement is not compared with liquid assets.",
+    "No hay balance de comprobación, así que el requerimiento no se compara con los activos líquidos.",
 )
 _GROSS = Text(
     "A parent account was assumed to include its subaccounts, which were subtracted from it.",
@@ -57,7 +57,7 @@ def add(book: Book, calls: Calls) -> tuple[Block, Block]:
         [METHOD, *RATIOS, *AMOUNTS, FUNDING, *ERRORS],
         help=Text(
             "The first line is a bad period, met with the most liquid assets; the second is a rarer and "
-            "worse one. Weighted volatility supposes that all sources fall together; VaR lets them offset "
+            "worse one. Weighted volatility assumes that all sources fall together; VaR lets them offset "
             "each other; the copula also follows the shape of each source's changes. Their horizon is "
             "counted in rows. None of this is a statement of compliance with today's regulation.",
             "La primera línea es un mal período, que se atiende con los activos más líquidos; la segunda, "

@@ -89,8 +89,8 @@ def add_index(book: Book, calls: Calls) -> None:
         calls.index,
         [*_TOTALS[:2], RATIOS[0], *_TOTALS[2:], RATIOS[1]],
         help=Text(
-            "From the trial balance, by the account formulas on the settings sheet.",
-            "Del balance por cuentas, con las fórmulas de la hoja de parámetros.",
+            "These come from the trial balance, by the account formulas on the settings sheet.",
+            "Se calculan del balance por cuentas, con las fórmulas de la hoja de parámetros.",
         ),
         when=given,
     )
@@ -118,7 +118,7 @@ def add_index(book: Book, calls: Calls) -> None:
     )
     sheet.page.long_table = True
     sheet.page.one_page = book.live  # spare rows would print as empty pages
-    origins = {"own": Text("Its own", "Propio"), "children": Text("Its children", "Subcuentas")}
+    origins = {"own": Text("Its own", "Propio"), "children": Text("Subaccounts", "Subcuentas")}
     sheet.table(
         None,
         calls.on_accounts("IEL_ACCOUNTS"),

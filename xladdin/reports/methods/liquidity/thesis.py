@@ -109,7 +109,7 @@ def _add_inputs(sheet: Sheet) -> Block:
         Text("Section 5.1.2 and tables 5.14 to 5.18", "Sección 5.1.2 y tablas 5.14 a 5.18"),
         [
             SOURCE,
-            Column("family", Text("Law", "Distribución"), styles.TEXT),
+            Column("family", Text("Distribution", "Distribución"), styles.TEXT),
             Column("location", Text("Location", "Ubicación"), styles.FINE_DECIMAL),
             Column("scale", Text("Scale", "Escala"), styles.FINE_DECIMAL),
             Column("weight", Text("Weight", "Ponderación"), styles.FINE_PERCENT),
