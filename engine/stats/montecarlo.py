@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, partial
@@ -60,6 +60,16 @@ def executing(execution: Execution) -> Iterator[None]:
         _execution.reset(token)
 
 
+def current_execution() -> Execution:
+    return _execution.get() or Execution()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """BLAS threads only contend with other work, and their number would change the order of its sums."""
+    limit: AbstractContextManager[Any] = _thread_pools().limit(limits=1, user_api="blas")
+    return limit
+
+
 def run_tasks(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`[task(item) for item in items]`, in parallel. For a cluster, `task` must pickle."""
     results: list[Result] = []
@@ -68,7 +78,7 @@ def run_tasks(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Res
             check()
             results.append(task(item))
         return results
-    execution = _execution.get() or Execution()
+    execution = current_execution()
     report = execution.progress or (lambda done, total: None)
     report(0, len(items))
     with _results(task, items, execution, lambda: report(len(results), len(items))) as stream:
@@ -134,8 +144,7 @@ def _results(
         with on_cluster(partial(_run_alone, task, None), items, execution.scheduler, waiting) as stream:
             yield stream
         return
-    # BLAS threads only contend with the chunks, and their number would change the order of its sums.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if workers <= 1:
             yield map(partial(_run_alone, task, _every(PULSE_SECONDS, waiting)), items)
             return

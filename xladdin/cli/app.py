@@ -18,10 +18,11 @@ from xladdin.cli.usage import explain_mistake, helps, typed_language
 EXIT_REFUSED = 1
 EXIT_MISUSED = 2
 EXIT_LIMIT_BREACHED = 3
+EXIT_DISAGREES = 4
 EXIT_INTERRUPTED = 130
 
 # In the order in which a new user needs them.
-_FIRST_COMMANDS = ("demo", "inspect", "report", "init", "monthly", "fill")
+_FIRST_COMMANDS = ("demo", "inspect", "report", "init", "monthly", "verify", "fill")
 # The parser's class for mistakes is Click's in some versions of Typer, and its own in others.
 _UsageError: Any = typer.BadParameter.__base__
 

@@ -12,8 +12,9 @@ from engine.text import Text
 from xladdin.cli.app import EXIT_LIMIT_BREACHED, Lang, app, say, use_language
 from xladdin.cli.report import Scheduler, Workers, running
 from xladdin.cli.usage import helps
+from xladdin.hosts.processes import in_processes
 from xladdin.monthly.month import Month
-from xladdin.monthly.pack import Pack, write_pack
+from xladdin.monthly.pack import Pack, pdf_paths, write_pack
 from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.starter import SETTINGS_FILE, write_starter
 from xladdin.reports import styles
@@ -24,15 +25,21 @@ from xladdin.saving import check_output, make_folder
 
 @app.command(
     help=helps(
-        "Close the month: one workbook with every method that riskbook.toml lists, and its limits.\n\n"
+        "Close the month: a committee paper and its annex, for every method that the settings list.\n\n"
         "`riskbook init` writes a starting file. The exit code is 3 if a limit is not met.",
-        "Cierra el mes: un libro con todos los métodos que indica riskbook.toml, y sus límites.\n\n"
+        "Cierra el mes: un informe para el comité y su anexo, con los métodos de la configuración.\n\n"
         "`riskbook init` escribe un archivo inicial. El código de salida es 3 si se incumple un límite.",
     )
 )
 def monthly(
     file: Annotated[
-        Path, typer.Argument(help=helps("The settings file.", "El archivo de configuración."))
+        Path,
+        typer.Argument(
+            help=helps(
+                "The settings file, or the closing workbook.",
+                "El archivo de configuración o el libro de cierre.",
+            )
+        ),
     ] = Path(SETTINGS_FILE),
     month: Annotated[
         str | None,
@@ -61,8 +68,8 @@ def monthly(
         typer.Option(
             "--pdf",
             help=helps(
-                "Also export a PDF, through Excel or LibreOffice.",
-                "Exporta además un PDF, con Excel o LibreOffice.",
+                "Also export the committee paper and the whole pack as PDFs, through Excel or LibreOffice.",
+                "Exporta además en PDF el informe del comité y el completo, con Excel o LibreOffice.",
             ),
         ),
     ] = False,
@@ -78,18 +85,21 @@ def monthly(
         )
     plan = read_plan(file / SETTINGS_FILE if file.is_dir() else file, language)
     plan = replace(plan, language=use_language(lang or plan.language))
-    closing = _just_ended() if month is None else Month.parse(month)
+    closing = (plan.month or _just_ended()) if month is None else Month.parse(month)
+    pdf = pdf or plan.pdf
     if output is None:
         output = plan.output_path(closing)
         make_folder(output.parent)
-    if pdf:
-        check_output(output.with_suffix(".pdf"), plan.inputs(closing))
+    for path in pdf_paths(output, closing, plan.language) if pdf else ():
+        check_output(path, plan.inputs(closing))
     with running(workers, scheduler):
-        pack = write_pack(plan, closing, output)
+        pack = write_pack(plan, closing, output, in_processes)
     _summarise(pack)
     say(Text(f"Wrote {output}.", f"Se escribió {output}."))
+    if pack.filing.entry:
+        say(Text("Recorded in ", "Registrado en ") + f"{pack.filing.entry}.")
     if pdf:
-        _export(output, breached=pack.breached)
+        _export(pack)
     if pack.breached:
         raise typer.Exit(EXIT_LIMIT_BREACHED)
 
@@ -129,18 +139,16 @@ def _just_ended() -> Month:
     return Month.of(date.today()).previous
 
 
-def _export(workbook: Path, *, breached: bool) -> None:
+def _export(pack: Pack) -> None:
     from xladdin.hosts.programs import export_pdf
 
-    path = workbook.with_suffix(".pdf")
     try:
-        export_pdf(workbook, path)
+        for path in pack.export_pdfs(export_pdf):
+            say(Text(f"Wrote {path}.", f"Se escribió {path}."))
     except RiskbookError as error:
-        if not breached:
+        if not pack.breached:
             raise
         say(error.text.prefixed("riskbook"), error=True)  # a breach outranks it in the exit code
-    else:
-        say(Text(f"Wrote {path}.", f"Se escribió {path}."))
 
 
 def _summarise(pack: Pack) -> None:
@@ -158,6 +166,10 @@ def _summarise(pack: Pack) -> None:
                     + ") "
                     + (styles.PASS if figure.passes else styles.FAIL)
                 )
+            if figure.warns:
+                line += Text(", early warning", ", alerta temprana")
+            if headline.evidence and headline.evidence.zone == "red":
+                line += Text(", red backtest", ", backtest en rojo")
             say(line)
     for alert in pack.alerts:
         say(alert, error=True)

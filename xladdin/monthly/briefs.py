@@ -8,12 +8,19 @@ from engine.text import Text
 
 @dataclass(frozen=True)
 class Brief:
-    """`prefix` starts its sheets' names, which have only 31 characters. `limits` only show the form."""
+    """`prefix` starts its sheets' names, which have only 31 characters. `limits` only show the form.
+
+    `scored` is the headline figure that is compared with the loss that followed, and `feeds` names the inputs
+    that the headline uses besides the main one. `holdings` is the word for what the headline is measured on.
+    """
 
     prefix: Text | str
     meaning: Text | str = ""
     colour: str = ""
     limits: Mapping[str, tuple[str, Text]] = field(default_factory=dict)
+    scored: str = "headline_var"
+    feeds: tuple[str, ...] = ()
+    holdings: Text = field(default=Text("the change in the positions", "el cambio en las posiciones"))
 
 
 _BRIEFS = {
@@ -27,6 +34,8 @@ _BRIEFS = {
         ),
         "#56B4E9",
         {"headline_second_line": ('"10%"', Text("second line of liquidity", "segunda línea de liquidez"))},
+        scored="headline_second_line",
+        holdings=Text("the change in the mix of funding", "el cambio en la composición del fondeo"),
     ),
     "runs": Brief(
         Text("Runs", "Corr"),
@@ -43,6 +52,9 @@ _BRIEFS = {
                 Text("additional liquidity over liabilities", "liquidez adicional sobre pasivos"),
             )
         },
+        scored="headline_required_index",
+        feeds=("formulas",),
+        holdings=Text("the change in the balances", "el cambio en los saldos"),
     ),
     "market": Brief(
         Text("Mkt", "Merc"),
@@ -59,6 +71,7 @@ _BRIEFS = {
                 Text("VaR of the portfolio or riskiest series", "VaR de la cartera o serie más riesgosa"),
             )
         },
+        feeds=("positions",),
     ),
     "rates": Brief(
         Text("Rates", "Tasas"),
@@ -70,6 +83,11 @@ _BRIEFS = {
         ),
         "#CC79A7",
         {"headline_var": ("25000", Text("headline VaR, an amount", "VaR principal, un monto"))},
+        feeds=("positions", "holidays", "currencies"),
+        holdings=Text(
+            "the change in the positions, including their ageing",
+            "el cambio en las posiciones, incluido el paso del tiempo",
+        ),
     ),
     "credit": Brief(
         Text("Credit", "Créd"),
@@ -86,6 +104,7 @@ _BRIEFS = {
                 Text("economic capital over exposure", "capital económico sobre la exposición"),
             )
         },
+        holdings=Text("the change in the mix of exposures", "el cambio en la composición de la cartera"),
     ),
 }
 

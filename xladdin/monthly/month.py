@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from engine.errors import InputError
 from engine.text import Text
@@ -44,7 +44,11 @@ class Month:
 
     @property
     def previous(self) -> "Month":
-        return Month.of(self.start - timedelta(days=1))
+        return self.before(1)
+
+    def before(self, months: int) -> "Month":
+        year, number = divmod(12 * self.year + self.number - 1 - months, 12)
+        return Month(year, number + 1)
 
     @property
     def name(self) -> Text:

@@ -186,6 +186,10 @@ class Part:
     limits: Mapping[str, Limit] = field(default_factory=dict)
     warnings: Mapping[str, Limit] = field(default_factory=dict)
 
+    def data(self, cuts: Mapping[str, Cut]) -> list[Cut]:
+        """Return the inputs that change from month to month, as against rules such as account formulas."""
+        return [cuts[data.name] for data in self.method.inputs if data.name in cuts and data.simulated]
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -1,15 +1,17 @@
-"""The pack's own sheets: the one-page summary, and the record of how the pack was made."""
+"""The annex's own sheets: its contents, the summary of every figure, and the audit of the pack."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import version
 
 from engine.text import Text, join
 from xladdin.monthly.briefs import DIFFERENCES, brief_of
-from xladdin.monthly.figures import Figure, Section
+from xladdin.monthly.figures import Figure
+from xladdin.monthly.formats import as_change, limit_format, signed
 from xladdin.monthly.month import Month
 from xladdin.monthly.plan import SAMPLE_TITLE, Plan, closing_statement
+from xladdin.monthly.record import Filing
+from xladdin.monthly.sections import Section
+from xladdin.monthly.verdict import verdict
 from xladdin.reports import styles
 from xladdin.reports.audit import fact
 from xladdin.reports.book import Book
@@ -18,37 +20,27 @@ from xladdin.reports.first_page import shortened
 from xladdin.reports.geometry import PAGE_COLUMNS
 from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.sheet import Entry, Sheet
+from xladdin.versions import described
 
 _LABEL_SPAN, _LINK_SPAN = 5, 2
 _LINK_COLOUR = "#0B3FA8"
+_LINK = styles.Style(font_color=_LINK_COLOUR, align="left", shrink=True)
+_CONTENTS_COLUMNS = (range(0, 1), range(1, 4), range(4, 7), range(7, 11))
 _BAND = styles.Style(font_color=styles.NAVY, bg_color="#E8EDF3", bold=True, text_wrap=True, align="left")
 _RESULT = styles.Style(align="center")
 _NO_VALUE = styles.Style(font_color=styles.GREY, align="right")
 _OWN = Text("On the bank's own book:", "Sobre la cartera propia:")
 _LEGEND = Text(
-    "≤ marks a ceiling and ≥ a floor; pp is percentage points. Last month is computed again with this "
-    "month's settings. Each method's pages explain its figures, and its audit sheet lists the notes.",
-    "≤ indica un techo y ≥ un piso; pp son puntos porcentuales. El mes anterior se recalcula con los "
-    "parámetros de este mes. Las páginas de cada método explican sus cifras, y su hoja de auditoría "
-    "detalla las notas.",
+    "≤ marks a ceiling and ≥ a floor; pp is percentage points. Last month is as it was reported or, if it "
+    "was never closed, computed with this month's settings. Each method's pages explain its figures, and its "
+    "audit sheet lists the notes.",
+    "≤ indica un techo y ≥ un piso; pp son puntos porcentuales. El mes anterior es el que se informó o, si "
+    "no se cerró, se calcula con los parámetros de este mes. Las páginas de cada método explican sus cifras, "
+    "y su hoja de auditoría detalla las notas.",
 )
 
 
-def verdict(sections: Sequence[Section]) -> Text:
-    """The month in one sentence."""
-    limited = [figure for section in sections for figure in section.figures if figure.passes is not None]
-    failing = sum(not figure.passes for figure in limited)
-    if not limited:
-        return Text("No figure has a limit.", "Ninguna cifra tiene un límite.")
-    if failing:
-        return Text(
-            f"Limits not met: {failing} of {len(limited)}.",
-            f"Límites incumplidos: {failing} de {len(limited)}.",
-        )
-    return Text(f"Every limit is met ({len(limited)}).", f"Se cumplen todos los límites ({len(limited)}).")
-
-
-def _book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
+def pack_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
     book = Book(plan.language)
     closed = closing_statement(month, [each.data for each in sections])
     book.subtitle = join(filter(None, [plan.institution, closed]), " · ")
@@ -56,7 +48,7 @@ def _book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
 
 
 def summary_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
-    book = _book(plan, month, sections)
+    book = pack_book(plan, month, sections)
     sheet = book.sheet(
         Text("Summary", "Resumen"), Text("Risk report for ", "Informe de riesgos de ") + month.name
     )
@@ -65,9 +57,8 @@ def summary_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
     if all_simulated:
         sheet.put(sheet.row - 1, 0, SAMPLE_TITLE, styles.ALERT, PAGE_COLUMNS)
     breached = any(figure.passes is False for section in sections for figure in section.figures)
-    sheet.line(
-        verdict(sections), replace(styles.HEADING, font_color=styles.RED) if breached else styles.HEADING
-    )
+    colour = styles.RED if breached else styles.NAVY
+    sheet.line(verdict(sections), replace(styles.HEADING, font_color=colour, text_wrap=True))
     sheet.put(sheet.row, 0, Text("Figure", "Cifra"), replace(styles.HEADER, align="left"), _LABEL_SPAN)
     headers: list[Entry] = [
         str(month),
@@ -96,7 +87,7 @@ def _add_section(sheet: Sheet, section: Section, all_simulated: bool) -> None:
     facts: list[Text | str] = []
     if section.last_date:
         facts.append(Text("last date ", "última fecha ") + str(section.last_date))
-    facts.append(Text("cautions: ", "precauciones: ") + str(len(section.alerts)))
+    facts.append(Text("cautions: ", "precauciones: ") + str(len(section.doubts)))
     sheet.put(sheet.row, 0, section.part.title, _BAND, _LABEL_SPAN)
     aside = replace(_BAND, bold=False, font_color=styles.GREY, align="right")
     sheet.put(sheet.row, _LABEL_SPAN, join(facts, " · "), aside, PAGE_COLUMNS - _LABEL_SPAN - _LINK_SPAN)
@@ -114,7 +105,11 @@ def _add_section(sheet: Sheet, section: Section, all_simulated: bool) -> None:
         _add_figure(sheet, figure)
         if context := figure.headline.context:
             sheet.line(context, replace(styles.PROSE, font_size=9, indent=2))
-    if alerts := [*filter(None, [None if all_simulated else section.banner]), *section.alerts]:
+        if figure.restated is not None:
+            restated = Text("Last month, restated: ", "Mes anterior, reexpresado: ")
+            restated += figure.headline.shown(figure.restated)
+            sheet.line(restated, replace(styles.NOTICE, font_size=9, indent=2))
+    if alerts := [*filter(None, [None if all_simulated else section.banner]), *section.doubts]:
         shown = shortened(alerts, Text("the last sheet", "la última hoja"))
         sheet.line(shown, replace(styles.ALERT, bold=False, indent=1))
     if section.remarks:
@@ -124,7 +119,7 @@ def _add_section(sheet: Sheet, section: Section, all_simulated: bool) -> None:
 def _add_figure(sheet: Sheet, figure: Figure) -> None:
     headline = figure.headline
     value, change = (None, None) if headline.withheld else (headline.value, figure.change)
-    shown, ratio = headline.format, "%" in headline.format
+    shown = headline.format
 
     def put(
         at: int, value: float | None, number_format: str, otherwise: Entry = styles.NOT_AVAILABLE
@@ -142,46 +137,48 @@ def _add_figure(sheet: Sheet, figure: Figure) -> None:
         _LABEL_SPAN,
     )
     put(0, value, shown, WITHHELD if headline.withheld else styles.NOT_AVAILABLE)
-    put(1, figure.limit, _led_by("≤ " if headline.breach == "above" else "≥ ", shown), None)
+    put(1, figure.limit, limit_format(headline), None)
     if figure.passes is not None:
         sheet.put(sheet.row, _LABEL_SPAN + 2, styles.PASS if figure.passes else styles.FAIL, _RESULT)
     put(3, figure.before, shown)
-    if ratio:
-        put(4, None if change is None else 100 * change, _signed(shown.replace("%", '" pp"')))
-    else:
-        put(4, change, _signed(_plain(shown, headline.value)))
-    put(5, change / abs(figure.before) if change is not None and figure.before else None, _signed("0.0%"))
+    put(4, *as_change(headline, change))
+    put(5, change / abs(figure.before) if change is not None and figure.before else None, signed("0.0%"))
     sheet.page.ruled.append(Area(sheet.page.name, sheet.row, 0, 1, PAGE_COLUMNS))
     sheet.row += 1
 
 
-def _plain(number_format: str, value: float | None) -> str:
-    """A format of one section, for this value."""
-    if number_format == styles.AMOUNT:
-        return styles.COUNT if abs(value or 0) >= 1000 else styles.SHORT_DECIMAL
-    return styles.SHORT_DECIMAL if number_format == styles.TEXT else number_format.split(";")[0]
+def contents_book(plan: Plan, month: Month, sections: Sequence[Section], own: Sequence[Book]) -> Book:
+    """List every sheet of the annex, with a link to it. `own` are the books of the pack's own sheets."""
+    book = pack_book(plan, month, sections)
+    sheet = book.sheet(Text("Contents", "Índice"), Text("Annex: contents", "Anexo: índice"))
+    groups = [(Text("All methods", "Todos los métodos"), [page for each in own for page in each.pages])]
+    for title, pages in (*groups, *((each.part.title, each.book.pages) for each in sections)):
+        names = [page.name for page in pages if not page.hidden]
+        with sheet.section(title):
+            for at, name in enumerate(names):
+                row, column = divmod(at, len(_CONTENTS_COLUMNS))
+                place = (sheet.row + row, _CONTENTS_COLUMNS[column].start)
+                sheet.put(*place, name, _LINK, len(_CONTENTS_COLUMNS[column]))
+                sheet.page.links[place] = name
+            sheet.row += -(-len(names) // len(_CONTENTS_COLUMNS))
+    return book
 
 
-def _signed(number_format: str) -> str:
-    return f"+{number_format};-{number_format};{number_format}"
-
-
-def _led_by(sign: str, number_format: str) -> str:
-    sections = number_format.split(";") if ";" in number_format else [number_format, f"-{number_format}"]
-    return ";".join(re.sub(r"^(\[.*?\])?", rf'\1"{sign}"', section) for section in sections)
-
-
-def record_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
-    """What the methods' own audit sheets do not hold: the settings file, the limits, last month's inputs."""
-    book = _book(plan, month, sections)
+def audit_book(plan: Plan, month: Month, sections: Sequence[Section], filing: Filing) -> Book:
+    """List what the methods' audit sheets do not: the settings file, the limits and last month's inputs."""
+    book = pack_book(plan, month, sections)
     sheet = book.sheet(Text("Pack audit", "Auditoría del informe"))
     with sheet.section(Text("Run", "Ejecución")):
-        fact(sheet, Text("Version", "Versión"), f"Riskbook {version('riskbook')}")
+        fact(sheet, Text("Version", "Versión"), described())
         fact(sheet, Text("Month", "Mes"), str(month))
         if plan.origin:
             fact(sheet, Text("Made from", "Generado desde"), plan.origin.name)
         if plan.sha256:
             fact(sheet, "SHA-256", plan.sha256)
+        if filing.entry:
+            fact(sheet, Text("Record of this close", "Registro de este cierre"), filing.name)
+        for caution in filing.cautions:
+            fact(sheet, Text("Caution", "Precaución"), caution)
     for section in sections:
         with sheet.section(section.part.title):
             keys = Text("Keys of its figures, for ", "Claves de sus cifras, para ")
@@ -193,11 +190,11 @@ def record_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
                     rows = Text("rows used: ", "filas usadas: ") + str(
                         source.rows_used or source.grid.trimmed().height - 1
                     )
-                    described = join([source.name, rows, f"SHA-256 {source.sha256}"], "; ")
-                    fact(sheet, Text("Input for ", "Datos para ") + str(when), described)
-            for alert in filter(None, (section.banner, *section.alerts)):
+                    facts = join([source.name, rows, f"SHA-256 {source.sha256}"], "; ")
+                    fact(sheet, Text("Input for ", "Datos para ") + str(when), facts)
+            for alert in filter(None, (section.banner, *section.doubts)):
                 fact(sheet, Text("Caution", "Precaución"), alert)
-            for remark in section.remarks:
+            for remark in filter(None, (*section.remarks, section.moves.remark)):
                 fact(sheet, Text("Note", "Nota"), remark)
     return book
 

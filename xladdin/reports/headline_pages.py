@@ -1,7 +1,7 @@
 """A method's headline in its workbook: the lead of the summary, and a sheet with every name and a chart."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.stats.coverage import VERDICT_NAMES
 from engine.stats.headline import TOTAL
@@ -30,7 +30,7 @@ _NOW = ("name", "figure", "value", "amount", "p", "horizon_days", "paper")
 _CHECKED = ("name", "figure", "low", "high", "forecasts", "exceptions", "verdict")
 _READING = Text(
     "Low and High bound a 90% range for the error of estimation. The backtest counts how often this same "
-    "recipe was exceeded in the past.",
+    "model was exceeded in the past.",
     "Mínimo y Máximo acotan un rango del 90% para el error de estimación. El backtest cuenta cuántas veces "
     "se superó este mismo cálculo en el pasado.",
 )
@@ -198,6 +198,7 @@ class HeadlinePages:
         label, name = FIGURE_NAMES[figure], now.cell("name", row)
         if self.name_label and not name.failure and name.value not in ("", "Total"):
             label += f" ({name.value})"
+            evidence = replace(evidence, name=name.value)
         self.book.headline(
             f"headline_{figure}",
             label,

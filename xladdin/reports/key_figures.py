@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from engine.stats.coverage import VERDICT_NAMES, Verdict
+from engine.stats.headline import TOTAL
 from engine.text import Text, figure_text, join
 from xladdin.reports import styles
 from xladdin.reports.expressions import Expr
@@ -12,7 +14,10 @@ WITHHELD = Text("withheld", "omitido")
 
 @dataclass(frozen=True)
 class Evidence:
-    """What stands beside a headline figure. `verdict` is a word in the report's language, or empty."""
+    """What stands beside a headline figure. `verdict` is a word in the report's language, or empty.
+
+    `name` is the series, bank or product that the figure is of, or the total.
+    """
 
     p: float | None
     horizon_days: float | None
@@ -20,6 +25,12 @@ class Evidence:
     high: float | None
     paper: float | None
     verdict: str
+    name: str = TOTAL
+
+    @property
+    def zone(self) -> Verdict | None:
+        """The backtest's verdict as a key, which is the same in both languages."""
+        return next((key for key, word in VERDICT_NAMES.items() if self.verdict in (word.en, word.es)), None)
 
 
 @dataclass(frozen=True)

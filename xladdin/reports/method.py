@@ -5,7 +5,7 @@ import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import xladdin.reports.methods
 from engine.errors import InputError
@@ -74,6 +74,10 @@ class Method:
     settings: tuple[Setting, ...]
     layout: Callable[["Book"], None]
     scenarios: str = "scenarios"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle a method by its name, so that another process can run it."""
+        return find_method, (self.name,)
 
 
 @cache

@@ -9,6 +9,7 @@ from engine.text import Text
 from xladdin.cli.app import run
 from xladdin.cli.monthly import monthly  # noqa: F401 (adds the commands)
 from xladdin.monthly import settings_file
+from xladdin.monthly.sections import in_turn
 from xladdin.reading.panel import read_panel
 from xladdin.reports import styles
 from xladdin.reports.blocks import Column
@@ -48,6 +49,7 @@ def toy(monkeypatch, tmp_path):
     real = settings_file.find_method
     monkeypatch.setattr(settings_file, "method_names", lambda: ("toy",))
     monkeypatch.setattr(settings_file, "find_method", lambda name: TOY if name == "toy" else real(name))
+    monkeypatch.setattr("xladdin.cli.monthly.in_processes", in_turn)  # another process would not know the toy
     (tmp_path / "año.csv").write_text(DATA, encoding="utf-8")
     return TOY
 
@@ -85,7 +87,8 @@ def summary():
     """The summary's rows by their label: value, limit, result, last month, change, relative change."""
 
     def read(path="riskbook-2026-11.xlsx"):
-        rows = openpyxl.load_workbook(path).worksheets[0].iter_rows(values_only=True)
+        book = openpyxl.load_workbook(path)
+        rows = book["Summary" if "Summary" in book else "Resumen"].iter_rows(values_only=True)
         return {row[0]: row[5:] for row in rows if row[0]}
 
     return read

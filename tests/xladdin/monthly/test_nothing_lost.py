@@ -9,7 +9,7 @@ PACK = Path("riskbook-2026-11.xlsx")
 
 
 def snapshot():
-    return {path: path.read_bytes() for path in Path().iterdir() if path.suffix != ".toml"}
+    return {path: path.read_bytes() for path in Path().rglob("*.*") if path.suffix != ".toml"}
 
 
 def half_then(error):
@@ -87,6 +87,9 @@ def test_her_text_stays_text(close, name):
     assert close(f'title = "{name}"', top=f'institution = "{name}"')[0] == 0
     cells = [cell for sheet in openpyxl.load_workbook(PACK) for row in sheet.iter_rows() for cell in row]
     assert {cell.parent.title for cell in cells if cell.value == name} == {
+        "Committee",
+        "Changes",
+        "Contents",
         "Summary",
         "toy Ratios",
         "Pack audit",

@@ -32,6 +32,9 @@ def test_figure_limit_result_and_change(close, summary):
     assert "Ratio: 10.00% (<= 12.00%) Pass" in out
     book = openpyxl.load_workbook(PACK)
     assert book.sheetnames == [
+        "Committee",
+        "Changes",
+        "Contents",
         "Summary",
         "toy Summary",
         "toy Settings",
@@ -39,7 +42,7 @@ def test_figure_limit_result_and_change(close, summary):
         "toy Audit",
         "Pack audit",
     ]
-    links = [cell for row in book.worksheets[0].iter_rows() for cell in row if cell.hyperlink]
+    links = [cell for row in book["Summary"].iter_rows() for cell in row if cell.hyperlink]
     assert (links[0].value, links[0].hyperlink.location) == ("→ toy Summary", "'toy Summary'!A1")
     assert "November 2026" in book["toy Summary"]["A2"].value
     assert book.worksheets[0].sheet_properties.pageSetUpPr.fitToPage

@@ -1,0 +1,54 @@
+"""Hashes that identify an input without holding its data, and what their differences reveal."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+
+from xladdin.monthly.plan import Cut
+from xladdin.reading.grid import Rows
+
+_MONTH_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """Identifies one input of a close.
+
+    `file_sha256` is the hash of the whole file, and `rows_sha256` that of the rows that the method received,
+    which stays the same when later months are added to the file. A dated input also has a short hash for each
+    calendar month, so that a revision can be told from old rows being dropped.
+    """
+
+    file: str
+    file_sha256: str
+    rows: int
+    rows_sha256: str
+    first_date: str | None
+    last_date: str | None
+    months: Mapping[str, str]
+
+    @classmethod
+    def of(cls, cut: Cut) -> "Fingerprint":
+        header, *rows = cut.source.grid.rows or [[]]
+        dated = [row for row in rows if isinstance(row[0], date)] if cut.last_date else []
+        by_month = groupby(dated, key=lambda row: str(row[0])[:7])
+        months = {month: _hash([header, *group])[:_MONTH_DIGITS] for month, group in by_month}
+        first, last = (str(dated[at][0])[:10] if dated else None for at in (0, -1))
+        name = str(cut.source.name)
+        return cls(name, cut.source.sha256, len(rows), _hash([header, *rows]), first, last, months)
+
+    def revised_months(self, earlier: "Fingerprint") -> list[str]:
+        """Return the months whose rows differ from an earlier reading of the same period.
+
+        Rows that were only dropped from the start of the history are not revisions.
+        """
+        months = sorted({*self.months, *earlier.months})
+        if self.first_date and earlier.first_date and self.first_date > earlier.first_date:
+            months = [month for month in months if month > self.first_date[:7]]
+        return [month for month in months if self.months.get(month) != earlier.months.get(month)]
+
+
+def _hash(rows: Rows) -> str:
+    return hashlib.sha256(repr(list(map(list, rows))).encode("utf-8", "replace")).hexdigest()

@@ -1,0 +1,143 @@
+"""The paper's third page: why each headline moved, and how the forecasts that were reported turned out."""
+
+from dataclasses import replace
+
+from engine.text import Text, figure_text, join
+from xladdin.monthly.briefs import brief_of
+from xladdin.monthly.figures import Figure
+from xladdin.monthly.formats import as_change
+from xladdin.monthly.last_month import Cause
+from xladdin.monthly.moves import Parts
+from xladdin.monthly.paper import frame as parts
+from xladdin.monthly.paper.frame import Frame, put_number
+from xladdin.monthly.sections import Section
+from xladdin.reading.cells import listed
+from xladdin.reports import styles
+from xladdin.reports.sheet import Sheet
+
+_REASONS = {
+    Cause.NEW_DATA: Text("the month's new data", "la llegada de los datos del mes"),
+    Cause.OLD_DATA: Text("old data leaving the window", "la salida de datos antiguos de la ventana"),
+    Cause.REVISIONS: Text("the revision of earlier data", "la revisión de datos anteriores"),
+    Cause.SETTINGS: Text("the change of settings", "el cambio de parámetros"),
+}
+_LEGEND = Text(
+    "The five parts add up to the change, before rounding; pp is percentage points. The restated figure is "
+    "last month's on revised data.",
+    "Las cinco partes suman la variación, antes de redondear; pp son puntos porcentuales. La cifra "
+    "reexpresada es la del mes anterior con los datos revisados.",
+)
+
+
+def add(frame: Frame) -> None:
+    title = Text("Why the figures moved", "Por qué cambiaron las cifras")
+    sheet = frame.page(Text("Changes", "Variaciones"), title)
+    sheet.line(_LEGEND, parts.PROSE)
+    before, now = str(frame.month.previous), str(frame.month)
+    restated, change = Text("Restated", "Reexpre\u00adsado"), Text("Change", "Variación")
+    parts.add_header(
+        sheet, Text("Figure", "Cifra"), [before, restated, now, change, *(c.value for c in Cause), ""]
+    )
+    for section in frame.sections:
+        parts.add_band(sheet, section, _basis(section))
+        for figure in section.shown:
+            if figure.headline.evidence or (figure.restated is not None and figure.limit is not None):
+                _add_figure(sheet, figure, section.moves.parts.get(figure.headline.key, {}))
+        lead = parts.lead_figure(section)
+        if lead and lead.headline.key in section.moves.parts:
+            sheet.line(explanation(section, lead), replace(parts.SENTENCE, indent=1))
+        if remarks := [*section.last.remarks, *filter(None, [section.moves.remark])]:
+            sheet.line(join(remarks), parts.REMARK)
+    sheet.row += 1
+    _add_scores(frame, sheet)
+
+
+def explanation(section: Section, figure: Figure) -> Text:
+    """Say how a figure moved, and name the largest part of its move."""
+    headline, split = figure.headline, section.moves.parts[figure.headline.key]
+    cause = max(split, key=lambda each: abs(split[each]))
+    before, now = headline.shown(figure.before), headline.shown(headline.value)
+    if before == now:
+        moved = Text(f"stayed at {now.en}.", f"se mantuvo en {now.es}.")
+    elif (figure.change or 0) > 0:
+        moved = Text(f"rose from {before.en} to {now.en}.", f"subió de {before.es} a {now.es}.")
+    else:
+        moved = Text(f"fell from {before.en} to {now.en}.", f"bajó de {before.es} a {now.es}.")
+    ratio = "%" in headline.format
+    size = figure_text(100 * abs(split[cause]), ".2f") if ratio else headline.shown(abs(split[cause]))
+    if not size.en.strip("0."):
+        return headline.label + " " + moved
+    size += Text(" percentage points", " puntos porcentuales") if ratio else ""
+    reason = _REASONS.get(cause) or brief_of(section.part.method.name).holdings
+    if cause is Cause.SETTINGS:
+        reason += " (" + listed(section.last.changed_settings, 4) + ")"
+    effect = Text("added", "sumó") if split[cause] > 0 else Text("took away", "restó")
+    largest = Text(
+        f" The largest cause was {reason.en}, which {effect.en} {size.en}.",
+        f" La causa principal fue {reason.es}, que {effect.es} {size.es}.",
+    )
+    return headline.label + " " + moved + largest
+
+
+def _basis(section: Section) -> Text | str:
+    if closed := section.last.closed_at[:10]:
+        return Text(f"against the close of {closed}", f"frente al cierre hecho el {closed}")
+    if section.last.values:
+        return Text("last month is recomputed: it has no close", "mes anterior recalculado: no tiene cierre")
+    return ""
+
+
+def _add_figure(sheet: Sheet, figure: Figure, split: Parts) -> None:
+    headline = figure.headline
+    sheet.put(sheet.row, 0, headline.label, parts.LABEL)
+    for column, value in enumerate((figure.before, figure.restated, headline.value), start=1):
+        put_number(sheet, column, None if headline.withheld else value, headline.format)
+    put_number(sheet, 4, *as_change(headline, None if headline.withheld else figure.change), bold=True)
+    for column, cause in enumerate(Cause, start=5):
+        # A part that is only the noise of arithmetic would print as -0.00.
+        negligible = cause in split and abs(split[cause]) <= 1e-9 * abs(headline.value or 0)
+        put_number(sheet, column, *as_change(headline, 0.0 if negligible else split.get(cause)))
+    parts.end_row(sheet)
+
+
+def _add_scores(frame: Frame, sheet: Sheet) -> None:
+    sheet.line(
+        Text("How the reported forecasts turned out", "Cómo resultaron los pronósticos informados"),
+        styles.HEADING,
+    )
+    scores = [score for section in frame.sections if (score := scorecard(section))]
+    for score in scores:
+        sheet.line(score, parts.SENTENCE)
+    if not scores:
+        none = Text("No earlier close is on record yet.", "Todavía no hay cierres anteriores registrados.")
+        sheet.line(none, parts.PROSE)
+
+
+def scorecard(section: Section) -> Text | None:
+    """Count the reported forecasts that the loss then exceeded. Recomputed months do not count."""
+    key = brief_of(section.part.method.name).scored
+    reported = [each for each in section.past.get(key, ()) if each.reported and each.value is not None]
+    headline = next((each.headline for each in section.figures if each.headline.key == key), None)
+    if not reported or headline is None:
+        return None
+    scored = [each for each in reported if each.outcome is not None]
+    exceeded = [str(each.month) for each in scored if (each.outcome or 0) > (each.value or 0)]
+    words = Text(
+        f"{len(reported)} reported, {len(scored)} with a known outcome, {len(exceeded)} exceeded",
+        f"informados, {len(reported)}; con resultado conocido, {len(scored)}; superados, {len(exceeded)}",
+    )
+    words += (" (" + listed(exceeded, 4) + ")" if exceeded else "") + "."
+    if scored:
+        last = scored[-1]
+        said, came = headline.shown(last.value), headline.shown(abs(last.outcome or 0))
+        kind = Text("a loss", "una pérdida") if (last.outcome or 0) >= 0 else Text("a gain", "una ganancia")
+        words += Text(
+            f" For {last.month} the forecast was {said.en}, and {kind.en} of {came.en} followed.",
+            f" En {last.month} se pronosticó {said.es} y siguió {kind.es} de {came.es}.",
+        )
+    else:
+        words += Text(
+            " An outcome needs the whole horizon to pass, and that month's positions to be kept.",
+            " El resultado exige que pase todo el horizonte y que se conserven las posiciones de ese mes.",
+        )
+    return words.prefixed(section.part.title)
