@@ -47,7 +47,8 @@ class _Pool(Generic[Result]):
         try:
             for _ in range(children):
                 started.append(Child(python_command(sys.executable, __name__)))
-                feeders.append(threading.Thread(target=self._feed, args=(started[-1],), daemon=True))
+                first = self._take()
+                feeders.append(threading.Thread(target=self._feed, args=(started[-1], first), daemon=True))
                 feeders[-1].start()
             with executing(replace(self._execution, workers=self._threads, progress=self._report)):
                 while (at := self._take()) is not None:
@@ -69,9 +70,9 @@ class _Pool(Generic[Result]):
                 raise result
         return results  # type: ignore[return-value]
 
-    def _feed(self, child: Child) -> None:
+    def _feed(self, child: Child, at: int | None) -> None:
         """Give a child one work after another, on a thread of the parent."""
-        while (at := self._take()) is not None:
+        while at is not None:
             try:
                 # Pickled twice, so that the child can report a work that it fails to load.
                 child.send((pickle.dumps(self._works[at]), self._threads))
@@ -80,6 +81,7 @@ class _Pool(Generic[Result]):
                 self._store(at, _LOST)
             except Exception as error:  # or the parent would wait for ever
                 self._store(at, error)
+            at = self._take()
 
     def _take(self) -> int | None:
         try:

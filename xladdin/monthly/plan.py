@@ -53,15 +53,16 @@ def closing_statement(month: Month, parts: Sequence[Sequence[Cut]]) -> Text:
             f"Datos hasta el {month.end}; no se usó nada posterior.",
         )
     names = listed(list(dict.fromkeys(cut.source.name for cut in unproven)), 3)
+    names += "" if names.en.endswith("…") else "."
     mains = [cuts[0] for cuts in parts if cuts]
     if any(cut.last_date or cut in mains for cut in unproven):
         return Text(
-            f"Not cut at {month.end}, so it may hold later data: {names.en}.",
-            f"Sin corte al {month.end}, así que puede tener datos posteriores: {names.es}.",
+            f"Not cut at {month.end}, so it may hold later data: {names.en}",
+            f"Sin corte al {month.end}, así que puede tener datos posteriores: {names.es}",
         )
     return Text(
-        f"Data up to {month.end}; of the dated rows, nothing later was used. Undated: {names.en}.",
-        f"Datos hasta el {month.end}; de lo fechado, no se usó nada posterior. Sin fecha: {names.es}.",
+        f"Data up to {month.end}; of the dated rows, nothing later was used. Undated: {names.en}",
+        f"Datos hasta el {month.end}; de lo fechado, no se usó nada posterior. Sin fecha: {names.es}",
     )
 
 

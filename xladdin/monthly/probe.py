@@ -21,6 +21,7 @@ class Reading:
     value: float | None
     day: date | None
     outcome: float | None
+    name: str
 
 
 def job_of(
@@ -49,9 +50,9 @@ class Probe:
             _, *rows = call.value
         return {
             f"headline_{figure}": Reading(
-                _number(value), day if isinstance(day, date) else None, _number(outcome)
+                _number(value), day if isinstance(day, date) else None, _number(outcome), str(whose)
             )
-            for day, _, figure, value, outcome in rows
+            for day, whose, figure, value, outcome in rows
         }
 
 

@@ -21,13 +21,14 @@ SCORED_MONTHS = 36
 
 @dataclass(frozen=True)
 class Point:
-    """One month of one figure. Only a reported one has its own `limit`."""
+    """One month of one figure. Only a reported one has its own `limit`. `name` is its series."""
 
     month: Month
     value: float | None
     outcome: float | None
     reported: bool
     limit: float | None = None
+    name: str = ""
 
 
 def past_points(
@@ -61,7 +62,7 @@ class _Past:
         except RiskbookError:  # the history was too short then, or that month's positions were not kept
             return {}
         return {
-            key: Point(month, each.value, each.outcome, reported=False)
+            key: Point(month, each.value, each.outcome, reported=False, name=each.name)
             for key, each in readings.items()
             if each.day and Month.of(each.day) == month
         }
@@ -81,7 +82,12 @@ class _Past:
                 readings = probe.read(name, as_of=date.fromisoformat(last_date))
         return {
             key: Point(
-                month, each.value, readings[key].outcome if key in readings else None, True, each.limit
+                month,
+                each.value,
+                readings[key].outcome if key in readings else None,
+                True,
+                each.limit,
+                each.name or "",
             )
             for key, each in figures.items()
         }

@@ -91,6 +91,8 @@ def _widths(page: Page) -> list[int]:
             widths[column] = width
     sampled = page.listing or page.hidden
     for (row, column), content in page.cells.items():
+        if page.portrait and content.style.text_wrap:
+            continue  # an upright page has no width to spare, so its words wrap
         if content.span == 1 and not (sampled and row > _SAMPLED_ROWS):
             needed = math.ceil(_unbroken_characters(content) * _CHARACTER_PIXELS * 1.1) + 14
             widest = (

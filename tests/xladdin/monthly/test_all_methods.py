@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from xladdin.monthly.limitable import limitable
+from xladdin.hosts.processes import in_processes
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
 from xladdin.monthly.settings_file import read_plan
@@ -65,7 +66,7 @@ def closed(tmp_path_factory):
     write_rows(folder / "data/rates-positions.csv", CASH_FLOWS)
     plan = read_plan(folder / "riskbook.toml", "en")
     plan = replace(plan, parts=tuple(replace(part, settings=QUICK[part.name]) for part in plan.parts))
-    return write_pack(plan, MONTH, folder / "pack.xlsx"), folder / "pack.xlsx"
+    return write_pack(plan, MONTH, folder / "pack.xlsx", in_processes), folder / "pack.xlsx"
 
 
 @pytest.mark.parametrize("name", QUICK)
@@ -87,6 +88,16 @@ def test_each_figure_is_that_of_the_data_up_to_its_month(closed, name, month):
         else:
             assert figure.before == pytest.approx(own.value, rel=1e-12), own.key
     assert any(each.change for each in section.figures)
+
+
+def test_each_headline_has_a_year_of_past_months_and_parts_that_add_up(closed):
+    for section in closed[0].sections:
+        assert section.moves.remark is None
+        for figure in (each for each in section.figures if each.headline.evidence):
+            key = figure.headline.key
+            assert sum(section.moves.parts[key].values()) == pytest.approx(figure.change, abs=1e-12), key
+            assert [each.month for each in section.past[key]] == [MONTH.before(12 - at) for at in range(12)]
+            assert section.past[key][-1].value == pytest.approx(figure.before, rel=1e-9), key
 
 
 def test_the_trial_balance_is_that_of_the_month(closed):

@@ -88,7 +88,6 @@ def test_her_text_stays_text(close, name):
     cells = [cell for sheet in openpyxl.load_workbook(PACK) for row in sheet.iter_rows() for cell in row]
     assert {cell.parent.title for cell in cells if cell.value == name} == {
         "Committee",
-        "Changes",
         "Contents",
         "Summary",
         "toy Ratios",

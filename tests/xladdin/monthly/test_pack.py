@@ -174,6 +174,9 @@ def test_pdf(close):
         pytest.skip("LibreOffice is not installed")
     assert close("", "--pdf")[0] == 0
     assert Path(PACK).with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    assert (
+        Path("riskbook-2026-11-committee.pdf").read_bytes().count(b"/Type/Page/") == 2
+    )  # the toy has no chart
 
 
 def test_months():

@@ -16,7 +16,8 @@ from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.sheet import Sheet
 
 # What the page has room for without shrinking, in lines of about this many characters.
-_LINES, _LINE_CHARACTERS = 52, 135
+_LINES, _LINE_CHARACTERS = 58, 120
+_WIDTHS = (142, 58, 72, 68, 58, 58, 64, 68, 68, 48, 86)
 _RESERVED = Text("Pass, with reservations", "Cumple, con reservas")
 _HEADERS = (
     Text("Value", "Valor"),
@@ -34,17 +35,18 @@ _ZONE_COLOURS = {"green": styles.GOOD, "yellow": styles.WARNING, "red": styles.B
 _LEGEND = Text(
     "The range is a 90% interval for the error of estimation. The backtest compares the same model's past "
     "forecasts with the losses that followed: red means that it was exceeded far too often, and too short "
-    "means that the history cannot tell. ≤ marks a ceiling and ≥ a floor. The annex has every other figure.",
+    "means that the history cannot tell. A limit marked ≤ is a ceiling and ≥ a floor. The annex has every "
+    "other figure.",
     "El rango es un intervalo del 90% para el error de estimación. El backtest compara los pronósticos "
     "pasados del mismo modelo con las pérdidas posteriores: roja indica que se superó con demasiada "
-    "frecuencia, y muy corto, que la historia no alcanza para juzgar. ≤ indica un techo y ≥ un piso. El "
-    "anexo trae las demás cifras.",
+    "frecuencia, y muy corto, que la historia no alcanza para juzgar. Un límite con ≤ es un techo y ≥ un "
+    "piso. El anexo trae las demás cifras.",
 )
 
 
 def add(frame: Frame, filing: Filing) -> None:
     title = Text("Risk report for ", "Informe de riesgos de ") + frame.month.name
-    sheet = frame.page(Text("Committee", "Comité"), title)
+    sheet = frame.page(Text("Committee", "Comité"), title, _WIDTHS)
     breached = any(figure.passes is False for section in frame.sections for figure in section.figures)
     colour = styles.RED if breached else styles.NAVY
     sheet.line(outcome(frame.sections), replace(styles.HEADING, font_color=colour))

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from engine.stats.headline import TOTAL
 from engine.text import Text, figure_text, join
 from xladdin.monthly.briefs import brief_of
 from xladdin.monthly.figures import Figure
-from xladdin.monthly.formats import as_change
 from xladdin.monthly.last_month import Cause
 from xladdin.monthly.moves import Parts
 from xladdin.monthly.paper import frame as parts
@@ -15,6 +15,7 @@ from xladdin.reading.cells import listed
 from xladdin.reports import styles
 from xladdin.reports.sheet import Sheet
 
+_WIDTHS = (100, 32, 62, 88, 62, 68, 76, 68, 68, 76, 80)
 _REASONS = {
     Cause.NEW_DATA: Text("the month's new data", "la llegada de los datos del mes"),
     Cause.OLD_DATA: Text("old data leaving the window", "la salida de datos antiguos de la ventana"),
@@ -31,13 +32,12 @@ _LEGEND = Text(
 
 def add(frame: Frame) -> None:
     title = Text("Why the figures moved", "Por qué cambiaron las cifras")
-    sheet = frame.page(Text("Changes", "Variaciones"), title)
+    sheet = frame.page(Text("Changes", "Variaciones"), title, _WIDTHS)
     sheet.line(_LEGEND, parts.PROSE)
     before, now = str(frame.month.previous), str(frame.month)
-    restated, change = Text("Restated", "Reexpre\u00adsado"), Text("Change", "Variación")
-    parts.add_header(
-        sheet, Text("Figure", "Cifra"), [before, restated, now, change, *(c.value for c in Cause), ""]
-    )
+    restated, change = Text("Restated", "Reexpresado"), Text("Change", "Variación")
+    headers = ["", before, restated, now, change, *(cause.value for cause in Cause)]
+    parts.add_header(sheet, Text("Figure", "Cifra"), headers)
     for section in frame.sections:
         parts.add_band(sheet, section, _basis(section))
         for figure in section.shown:
@@ -45,7 +45,9 @@ def add(frame: Frame) -> None:
                 _add_figure(sheet, figure, section.moves.parts.get(figure.headline.key, {}))
         lead = parts.lead_figure(section)
         if lead and lead.headline.key in section.moves.parts:
-            sheet.line(explanation(section, lead), replace(parts.SENTENCE, indent=1))
+            sheet.line(
+                explanation(section, lead) + _other_series(section, lead), replace(parts.SENTENCE, indent=1)
+            )
         if remarks := [*section.last.remarks, *filter(None, [section.moves.remark])]:
             sheet.line(join(remarks), parts.REMARK)
     sheet.row += 1
@@ -64,9 +66,14 @@ def explanation(section: Section, figure: Figure) -> Text:
     else:
         moved = Text(f"fell from {before.en} to {now.en}.", f"bajó de {before.es} a {now.es}.")
     ratio = "%" in headline.format
-    size = figure_text(100 * abs(split[cause]), ".2f") if ratio else headline.shown(abs(split[cause]))
-    if not size.en.strip("0."):
+    points = 100 * abs(split[cause])
+    if abs(split[cause]) <= 1e-6 * abs(headline.value or 0):
         return headline.label + " " + moved
+    size = (
+        figure_text(points, ".2f" if points >= 0.01 else ".4f")
+        if ratio
+        else headline.shown(abs(split[cause]))
+    )
     size += Text(" percentage points", " puntos porcentuales") if ratio else ""
     reason = _REASONS.get(cause) or brief_of(section.part.method.name).holdings
     if cause is Cause.SETTINGS:
@@ -79,6 +86,14 @@ def explanation(section: Section, figure: Figure) -> Text:
     return headline.label + " " + moved + largest
 
 
+def _other_series(section: Section, figure: Figure) -> Text | str:
+    """Say so if last month's figure was that of another series, which was then the riskiest."""
+    past, known = section.past.get(figure.headline.key), figure.headline.evidence
+    if not past or not known or past[-1].name == known.name or TOTAL in (past[-1].name, known.name):
+        return ""
+    return Text(" The earlier figure is that of ", " La cifra anterior es la de ") + past[-1].name + "."
+
+
 def _basis(section: Section) -> Text | str:
     if closed := section.last.closed_at[:10]:
         return Text(f"against the close of {closed}", f"frente al cierre hecho el {closed}")
@@ -89,14 +104,12 @@ def _basis(section: Section) -> Text | str:
 
 def _add_figure(sheet: Sheet, figure: Figure, split: Parts) -> None:
     headline = figure.headline
-    sheet.put(sheet.row, 0, headline.label, parts.LABEL)
-    for column, value in enumerate((figure.before, figure.restated, headline.value), start=1):
+    sheet.put(sheet.row, 0, headline.label, parts.LABEL, span=2)
+    for column, value in enumerate((figure.before, figure.restated, headline.value), start=2):
         put_number(sheet, column, None if headline.withheld else value, headline.format)
-    put_number(sheet, 4, *as_change(headline, None if headline.withheld else figure.change), bold=True)
-    for column, cause in enumerate(Cause, start=5):
-        # A part that is only the noise of arithmetic would print as -0.00.
-        negligible = cause in split and abs(split[cause]) <= 1e-9 * abs(headline.value or 0)
-        put_number(sheet, column, *as_change(headline, 0.0 if negligible else split.get(cause)))
+    parts.put_change(sheet, 5, headline, None if headline.withheld else figure.change, bold=True)
+    for column, cause in enumerate(Cause, start=6):
+        parts.put_change(sheet, column, headline, split.get(cause))
     parts.end_row(sheet)
 
 

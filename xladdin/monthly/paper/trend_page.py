@@ -6,10 +6,12 @@ from xladdin.monthly.paper import frame as parts
 from xladdin.monthly.paper.frame import Frame
 from xladdin.monthly.sections import Section
 from xladdin.monthly.trend import CHARTED_MONTHS, Point
+from xladdin.registry.headlines import FIGURE_NAMES
 from xladdin.reports import styles
 from xladdin.reports.charts import Axis, Chart, Series
+from xladdin.reports.geometry import PAGE_COLUMNS
 
-_CHART_ROWS = 48  # of the page, which its charts share
+_CHART_ROWS = 55  # of the page, which its charts share
 _MOST_IN_ONE_COLUMN = 5
 _OUTCOME_COLOUR = "#E69F00"
 _LEGEND = Text(
@@ -26,17 +28,17 @@ _LEGEND = Text(
 def add(frame: Frame) -> None:
     title = Text(f"The last {CHARTED_MONTHS} months", f"Los últimos {CHARTED_MONTHS} meses")
     leads = [(section, lead) for section in frame.sections if (lead := parts.lead_figure(section))]
-    sheet = frame.page(Text("Trends", "Evolución"), title)
+    sheet = frame.page(Text("Trends", "Evolución"), title, [72] * PAGE_COLUMNS)
     sheet.line(_LEGEND, parts.PROSE)
     across = 1 if len(leads) <= _MOST_IN_ONE_COLUMN else 2
     rows = min(_CHART_ROWS // max(-(-len(leads) // across), 1), 16)
-    charts = [_chart(frame, section, lead) for section, lead in leads]
+    charts = [_chart(frame, *each, legend=not at) for at, each in enumerate(leads)]
     for start in range(0, len(charts), across):
         sheet.charts(*charts[start : start + across], rows=rows, across=across)
         sheet.row -= 1
 
 
-def _chart(frame: Frame, section: Section, lead: Figure) -> Chart:
+def _chart(frame: Frame, section: Section, lead: Figure, legend: bool) -> Chart:
     headline = lead.headline
     known = {point.month: point for point in section.past.get(headline.key, ())}
     known[frame.month] = Point(frame.month, headline.value, None, True, lead.limit)
@@ -59,12 +61,16 @@ def _chart(frame: Frame, section: Section, lead: Figure) -> Chart:
     series = [
         Series(name, block["month"], block[name.en], style, colour)  # type: ignore[arg-type]
         for (name, values), (style, colour) in zip(columns.items(), looks, strict=True)
-        if any(value is not None for value in values)
+        if legend or any(value is not None for value in values)
     ]
+    label = headline.label
+    if headline.evidence and any(each.name not in ("", headline.evidence.name) for each in points):
+        label = FIGURE_NAMES[headline.key.removeprefix("headline_")]
+        label += Text(" of each month's riskiest series", " de la serie más riesgosa de cada mes")
     return Chart(
-        section.part.title + ": " + headline.label,
+        section.part.title + ": " + label,
         series,
         y=Axis("", "0.0%" if "%" in headline.format else styles.AMOUNT),
         stacked=True,
-        legend=True,
+        legend=legend,
     )
