@@ -7,8 +7,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from xladdin.monthly.limitable import limitable
 from xladdin.hosts.processes import in_processes
+from xladdin.monthly.limitable import limitable
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
 from xladdin.monthly.settings_file import read_plan

@@ -36,7 +36,7 @@ def add(frame: Frame) -> None:
     sheet.line(_LEGEND, parts.PROSE)
     before, now = str(frame.month.previous), str(frame.month)
     restated, change = Text("Restated", "Reexpresado"), Text("Change", "Variación")
-    headers = ["", before, restated, now, change, *(cause.value for cause in Cause)]
+    headers: list[Text | str] = ["", before, restated, now, change, *(cause.value for cause in Cause)]
     parts.add_header(sheet, Text("Figure", "Cifra"), headers)
     for section in frame.sections:
         parts.add_band(sheet, section, _basis(section))
