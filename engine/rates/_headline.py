@@ -156,7 +156,7 @@ def headline_of_books(
     def measured(parts: Sequence[CurveBook], whole: Sequence[CurveBook]) -> Headline:
         dates = parts[0].spot.index
         added = len(dates) - rows_up_to(dates, window_as_of, "window_as_of")
-        # Older curves bear on the backtest alone.
+        # Only the backtest needs the older curves.
         losses = _losses_of(parts, slice(0 if check else -2 * window_for(p) - 1 - added, None))
         result = headline_of_losses(
             losses, p=p, horizon=horizon, check=check, seed=seed, window_as_of=window_as_of
@@ -269,7 +269,7 @@ def _steps(dates: pd.Index) -> Floats:
     if not isinstance(dates, pd.DatetimeIndex):
         return np.ones(len(dates) - 1)
     gaps, usual = np.diff(dates.to_numpy()) / np.timedelta64(1, "D"), days_between_rows(dates)
-    # Holidays must not move the length of a step, or later dates would alter earlier forecasts.
+    # Holidays must not change the length of a step, or later dates would alter earlier forecasts.
     usual = 7 / 5 if usual < 2 else 7 * round(usual / 7) or round(usual)
     return np.where(gaps > max(_LONGEST_HOLIDAY, 1.75 * usual), gaps / usual, 1.0)
 
@@ -277,6 +277,7 @@ def _steps(dates: pd.Index) -> Floats:
 def _backtest(
     scaled: ScaledLosses, dates: pd.Index, losses: Floats, steps: Floats, span: Span, warm_up: int
 ) -> tuple[Record, Record]:
+    """Test the VaR and the ES over periods that do not overlap, after the first `warm_up` losses."""
     starts, ends = span.periods(dates, warm_up)
     if not span.by_date:
         holes = np.append(0, np.cumsum(steps > 1))
@@ -289,6 +290,7 @@ def _backtest(
 
 
 def _notes(scaled: ScaledLosses, steps: Floats, span: Span, var: float) -> list[Text]:
+    """Return the notes on curves that did not move, a short history, gaps and autocorrelation."""
     scores, notes = scaled.window(len(steps)), []
     if not scores[-_STILL_ROWS:].any() or np.mean(scores == 0) > _STILL_SHARE:
         notes.append(_STILL)
@@ -301,17 +303,19 @@ def _notes(scaled: ScaledLosses, steps: Floats, span: Span, var: float) -> list[
     if holes := int((steps[-len(scores) :] > 1).sum()):
         notes.append(
             Text(
-                f"Gaps in the dates: {holes:,}. The change across each is scaled down to one step.",
-                f"Huecos en las fechas: {holes}. El cambio a través de cada uno se reduce a un solo paso.",
+                f"The dates have gaps ({holes:,}). The change across each one is scaled down to one step.",
+                f"Las fechas tienen huecos ({holes}). El cambio a través de cada uno se reduce a un solo "
+                "paso.",
             )
         )
     if (raised := persistence(scores, span.rows) ** 0.5 - 1) >= 0.005:
         share = figure_text(raised, ".0%")
         notes.append(
             Text(
-                f"The book's losses run in streaks, which adds {share.en} to the figures over this horizon.",
-                f"Las pérdidas de la cartera van en rachas, lo que suma {share.es} a las cifras en este "
-                "horizonte.",
+                f"The book's losses are autocorrelated, which adds {share.en} to the figures over this "
+                "horizon.",
+                f"Las pérdidas de la cartera están autocorrelacionadas, lo que suma {share.es} a las cifras "
+                "en este horizonte.",
             )
         )
     return notes

@@ -28,14 +28,15 @@ _USUAL_TIMES = 16_384  # a hash table sized for every flow would not fit the pro
 
 @dataclass(frozen=True)
 class CashFlows:
-    """Signed amounts at times in years, ascending."""
+    """Signed amounts, and the times in years at which they are paid, in ascending order."""
 
     times: Floats
     amounts: Floats
 
     @classmethod
     def merge(cls, parts: Sequence["CashFlows"]) -> "CashFlows":
-        # Rounding joins times that differ only in how they were reached.
+        """Add up the amounts of several sets of flows that fall at the same time."""
+        # Rounding joins equal times that differ only by floating-point error.
         codes, times = pd.factorize(_joined([part.times for part in parts]), size_hint=_USUAL_TIMES)
         distinct, place = np.unique(np.round(times, 12), return_inverse=True)
         amounts = np.bincount(codes, _joined([part.amounts for part in parts]), len(place))
@@ -45,13 +46,13 @@ class CashFlows:
         return float(self.amounts @ curve.discount(self.times))
 
     def pv01(self, curve: Curve) -> Floats:
-        """What each flow loses if its continuous spot rate rises one basis point."""
+        """Return what each flow loses if its continuous spot rate rises by one basis point."""
         return -self.amounts * curve.discount(self.times) * np.expm1(-1e-4 * self.times)
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger(Sequence[CashFlows]):
-    """The flows of `size` positions in flat arrays. `principal` is the part of each that is no interest."""
+    """The flows of `size` positions, in flat arrays. `principal` is each flow without its interest."""
 
     size: int
     owners: Integers
@@ -98,7 +99,7 @@ class Ledger(Sequence[CashFlows]):
 
 @dataclass(frozen=True)
 class Book:
-    """Positions, and the flows of each. `terms` and `ledger` hold the same as arrays."""
+    """A list of positions and the flows of each. `terms` and `ledger` hold the same data as arrays."""
 
     positions: Sequence[Position]
     flows: Sequence[CashFlows]
@@ -136,7 +137,7 @@ class Book:
         return self.ledger.net((self.terms.amount >= 0) == assets)
 
 
-# Owners, times, amounts and principal.
+# The owner, time, amount and principal of each flow.
 _Part = tuple[Integers, Floats, Floats, Floats]
 
 
@@ -151,7 +152,7 @@ def payments(terms: Contracts, calendar: Calendar) -> Ledger:
 
 
 def _ledger(terms: Contracts, calendar: Calendar, parts: Sequence[_Part]) -> Ledger:
-    """A position that has yet to start also pays out its principal then."""
+    """Join the parts into a ledger. A position that starts in the future pays out its principal then."""
     starts = calendar.years(terms.start)
     later = np.flatnonzero(starts > 0)
     paid_out = (later, starts[later], -terms.amount[later], -terms.amount[later])
@@ -172,12 +173,13 @@ def _every(rows: Integers, times: Floats, amounts: Floats, principal: Floats) ->
 
 
 def _equivalent_flows(periods: Periods, calendar: Calendar) -> _Part:
+    """Return fixed flows that have the same value as these periods' payments on every curve."""
     terms, times, principal = periods.terms, periods.times, periods.principal
     known = periods.interest + principal
     if not terms.floating.any():
         return _every(periods.rows, times, known, principal)
     period, reset = _resets(periods, calendar)
-    # The share of each period that is still to be fixed, which earns the spread on top of the curve.
+    # `floats` is the share of each period whose rate is not yet set, which earns the curve plus the spread.
     spans = np.diff(periods.edges, axis=1)
     floats = np.clip((times - reset[:, None]) / np.where(spans > 0, spans, np.inf), 0, 1)
     at, settled = period[:, None], (np.arange(times.shape[1]) < period[:, None]) | ~terms.floating[:, None]

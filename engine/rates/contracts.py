@@ -56,12 +56,13 @@ class RunOff:
 
 @dataclass(frozen=True)
 class Position:
-    """`amount` is the outstanding principal: positive for an asset, negative for a liability.
+    """The terms of one loan, bond, deposit or plain cash flow.
 
-    `maturity` and `next_reset` are in years or dates. `rate` is per year, nominal unless `effective`. For a
-    floating position it is the coupon already set, which holds to `next_reset` or else the next payment; a
-    rate of `None` means that it resets today. `per_year` is 0 for one payment at maturity, with interest
-    from `start` or else from today. A plain cash flow is a position with a rate of 0 and one payment.
+    `amount` is the outstanding principal: positive for an asset, negative for a liability. `maturity` and
+    `next_reset` are in years or dates. `rate` is per year, and is nominal unless `effective` is true. For a
+    floating position it is the coupon already set, which holds until `next_reset` or else the next payment; a
+    rate of `None` means that it resets today. `per_year` is 0 for one payment at maturity, with interest from
+    `start` or else from today. A plain cash flow is a position with a rate of 0 and one payment.
 
     `prepayment` is the share of the balance that is repaid early in a year. A `sight` deposit can be
     withdrawn today, and is expected to leave as its `run_off` says.
@@ -102,7 +103,7 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Contracts(Sequence[Position]):
-    """An array for each field of `Position`, with NaN or NaT for `None`.
+    """The terms of many positions: an array for each field of `Position`, with NaN or NaT for `None`.
 
     A maturity or a reset is either a date or a number of years, and the other array has a gap there.
     """
@@ -177,7 +178,7 @@ class Contracts(Sequence[Position]):
         return Contracts(*(getattr(self, each.name).take(numbers) for each in fields(self)))
 
     def contractual(self) -> "Contracts":
-        """Return the positions as their contracts stand: nobody prepays, and sight deposits leave today."""
+        """Return the positions on their contractual terms: no prepayment, and sight deposits due today."""
         return replace(self, prepayment=np.zeros(len(self)), run_off=np.full(len(self), None))
 
     def refuse(self, wrong: Flags, why: Text) -> None:

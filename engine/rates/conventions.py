@@ -1,4 +1,4 @@
-"""What a quoted rate and a maturity mean. Nothing here is inferred from the size of a number."""
+"""The conventions of quoted rates and maturities. None is inferred from the size of a number."""
 
 from dataclasses import dataclass
 from enum import Enum, StrEnum
@@ -14,7 +14,7 @@ Dates = NDArray[np.datetime64]
 
 
 class Unit(Enum):
-    """The value is the fraction that one unit stands for."""
+    """The unit of a quoted rate. Its value is the fraction that one unit stands for."""
 
     FRACTION = 1.0
     PERCENT = 0.01
@@ -29,7 +29,7 @@ class Quote(StrEnum):
 
 
 class Compounding(Enum):
-    """A positive value is the number of periods in a year."""
+    """How often interest is compounded. A positive value is the number of periods in a year."""
 
     CONTINUOUS = -1
     SIMPLE = 0
@@ -40,7 +40,7 @@ class Compounding(Enum):
     DAILY = 365
 
     def to_continuous(self, rates: Floats, accrual: Floats) -> Floats:
-        """The continuous rate that grows as much over `accrual` years. NaN where nothing would be left."""
+        """Return the continuous rate with the same growth over `accrual` years, or NaN if there is none."""
         if self is Compounding.CONTINUOUS:
             return rates
         period = self._period(accrual)
@@ -53,7 +53,7 @@ class Compounding(Enum):
         return np.expm1(rates * period) / period
 
     def _period(self, accrual: Floats) -> Floats | float:
-        # Over no time at all, a simple rate is the continuous one.
+        # Over a period of zero, a simple rate equals the continuous rate.
         return np.maximum(accrual, 1e-30) if self is Compounding.SIMPLE else 1 / self.value
 
 
@@ -68,7 +68,7 @@ class DayCount(StrEnum):
 
     @property
     def accrual(self) -> float:
-        """The years of interest that one year earns."""
+        """The years of interest that accrue in one year of the curve's time axis."""
         return 365 / 360 if self is DayCount.ACT_360 else 1.0
 
     def years(self, start: np.datetime64, ends: Dates) -> Floats:

@@ -22,7 +22,7 @@ _STALE_DAYS = 7
 
 @dataclass(frozen=True)
 class CurveBook:
-    """The flows in one currency, in the reporting unit, and its continuous spot rates under their years."""
+    """One currency's flows, in the reporting unit, and its spot rates by date and maturity in years."""
 
     currency: str
     flows: CashFlows
@@ -30,17 +30,17 @@ class CurveBook:
 
 
 def rows_by_currency(terms: Contracts, curves: Sequence[str]) -> dict[str, Integers]:
-    """Return the positions that each curve values, in the order of `curves`. A lone curve may be named ""."""
+    """Return the positions that each curve values, in the order of `curves`. A single curve may be ""."""
     codes, held = pd.factorize(terms.currency)
     names, known = ", ".join(held[:8]), ", ".join(curves[:8])
     if len(held) == 1 == len(curves) and "" in (held[0], curves[0]):
         return {held[0] or curves[0]: np.arange(len(terms))}
     if "" in curves:
         raise InputError(
-            f"the positions are in several currencies ({names}), and a curve is for one; give each its own, "
-            'with a column "currency" in the curves.',
-            f"las posiciones están en varias monedas ({names}), y una curva es de una sola; dé a cada una "
-            'la suya, con una columna "moneda" en las curvas.',
+            f"the positions are in several currencies ({names}), and a curve values only one; give a curve "
+            'for each, with a column "currency" in the curves.',
+            f"las posiciones están en varias monedas ({names}), y una curva valora solo una; dé una curva "
+            'para cada una, con una columna "moneda" en las curvas.',
         )
     if "" in held:
         raise InputError(
@@ -58,7 +58,10 @@ def rows_by_currency(terms: Contracts, curves: Sequence[str]) -> dict[str, Integ
 
 
 def conversion(held: Sequence[str], exchange_rates: Mapping[str, float]) -> tuple[list[float], list[Text]]:
-    """Return what a unit of each currency is worth in the reporting unit. None is assumed among several."""
+    """Return the value of one unit of each currency in the reporting unit, and a note on the rates.
+
+    With several currencies, every rate must be given.
+    """
     if len(held) > 1 and (missing := ", ".join(name for name in held if name not in exchange_rates)):
         raise InputError(
             f"currencies cannot be added without a common unit; in the table currencies, give the "
@@ -70,9 +73,10 @@ def conversion(held: Sequence[str], exchange_rates: Mapping[str, float]) -> tupl
     rates = [exchange_rates.get(name, 1.0) for name in held]
     for name, rate in zip(held, rates, strict=True):
         if not isinstance(rate, Real) or not isfinite(rate) or rate <= 0:
+            shown = figure_text(rate, "g") if isinstance(rate, Real) else Text(str(rate), str(rate))
             raise InputError(
-                f"the exchange rate of {name} must be a number above 0, not {rate}.",
-                f"el tipo de cambio de {name} debe ser un número mayor que 0, no {rate}.",
+                f"the exchange rate of {name} must be a number above 0, not {shown.en}.",
+                f"el tipo de cambio de {name} debe ser un número mayor que 0, no {shown.es}.",
             )
     if rates == [1.0]:
         return rates, []
@@ -127,13 +131,13 @@ def on_common_dates(books: Sequence[CurveBook]) -> tuple[list[CurveBook], list[T
     common = reduce(pd.Index.intersection, indexes).sort_values() if dated else indexes[0][:0]
     if len(common) < 2:
         raise InputError(
-            "the curves of the currencies have under two dates in common; give them for the same dates.",
+            "the curves of the currencies have fewer than two dates in common; give them for the same dates.",
             "las curvas de las monedas tienen menos de dos fechas en común; use las mismas fechas.",
         )
     last, most = f"{common[-1]:%Y-%m-%d}", max(map(len, indexes))
     note = Text(
-        f"The total's risk rests on the {len(common):,} dates that every curve has, up to {last}; the "
-        f"longest history has {most:,}.",
+        f"The total's risk uses the {len(common):,} dates that every curve has, up to {last}; the longest "
+        f"history has {most:,}.",
         f"El riesgo del total usa las {len(common)} fechas que tienen todas las curvas, hasta el {last}; la "
         f"historia más larga tiene {most}.",
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.rates.panel import check_ascending, check_panel, interpolate
-from engine.text import CAUTION, Text
+from engine.text import CAUTION, Text, figure_text
 
 
 class Curve(ABC):
@@ -17,7 +17,7 @@ class Curve(ABC):
 
     @abstractmethod
     def forward(self, maturities: Floats) -> Floats:
-        """The instantaneous forward rate: the slope of `maturity * spot`."""
+        """Return the instantaneous forward rate, which is the slope of `maturity * spot`."""
 
     def discount(self, maturities: Floats) -> Floats:
         return np.exp(-maturities * self.spot(maturities))
@@ -28,6 +28,8 @@ Model = TypeVar("Model", bound=Curve, covariant=True)
 
 @dataclass(frozen=True)
 class CurveFit(Generic[Model]):
+    """A fitted curve, with its root mean squared error and the number of quotes that it was fitted to."""
+
     curve: Model
     rmse: float
     points: int
@@ -36,7 +38,7 @@ class CurveFit(Generic[Model]):
 
 @dataclass(frozen=True)
 class Interpolated(Curve):
-    """Spot rates joined by straight lines, and flat before the first and after the last."""
+    """A curve that is linear between its spot rates, and flat before the first and after the last."""
 
     maturities: Floats
     rates: Floats
@@ -55,7 +57,7 @@ class Interpolated(Curve):
 
 
 def mean_decay(x: Floats) -> Floats:
-    """`(1 - exp(-x)) / x`, which is 1 at 0."""
+    """Return `(1 - exp(-x)) / x`, which is 1 at 0."""
     safe = np.maximum(x, 1e-300)
     return -np.expm1(-safe) / safe
 
@@ -64,10 +66,9 @@ def extrapolation_notes(longest: float, years: float) -> tuple[Text, ...]:
     """Return a note if a curve quoted to `longest` is read at `years`, and a caution past twice that."""
     if years <= longest * 1.02:
         return ()
-    quoted, needed = f"{longest:.3g}", f"{years:.3g}"
+    quoted, needed = figure_text(longest, ".3g"), figure_text(years, ".3g")
     note = Text(
-        f"The curve is quoted to {quoted} years and is extrapolated to {needed}.",
-        f"La curva se cotiza hasta {quoted.replace('.', ',')} años y se extrapola hasta "
-        f"{needed.replace('.', ',')}.",
+        f"The curve is quoted to {quoted.en} years and is extrapolated to {needed.en}.",
+        f"La curva se cotiza hasta {quoted.es} años y se extrapola hasta {needed.es}.",
     )
     return (CAUTION + note if years > 2 * longest else note,)

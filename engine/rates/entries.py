@@ -1,4 +1,4 @@
-"""From the columns of a table of positions to their contracts. Each distinct word is read once."""
+"""Converts the columns of a table of positions to their contracts. Each distinct word is read once."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,21 +23,21 @@ from engine.rates.position_words import (
 )
 from engine.rates.stated import Stated
 from engine.rates.terms import LONGEST_YEARS, Term, split_label
-from engine.text import Text
+from engine.text import Text, figure_text
 from engine.vocabulary import fold
 
 NUMBERS = ("amount", "rate", "effective_rate", "spread", "prepayment")
 TIMES = ("maturity", "next_reset", "start_date")
 WORDS = ("name", "side", "rate_type", "frequency", "amortisation", "day_count", "run_off", "currency")
 
-# Cells and pandas objects write numbers differently, so each brings its own reader of a term.
+# Cells and pandas objects write numbers differently, so each caller passes its own reader of terms.
 TermReader = Callable[[str | float], Term]
 Place = Callable[[int], Text | str]
 
 
 @dataclass(frozen=True)
 class Coded:
-    """A column as its distinct `values`, and the number of each row's value among them."""
+    """A column, stored as its distinct `values` and the index of each row's value among them."""
 
     codes: Integers
     values: Sequence[Any]
@@ -71,6 +71,7 @@ class Entries:
     resets: Coded
 
     def resolved(self, stated: Stated, today: np.datetime64 | None) -> Contracts:
+        """Return the contracts, with every term converted to years or to a date under these conventions."""
         terms = self.contracts
 
         def years(column: Coded) -> Floats:
@@ -80,14 +81,18 @@ class Entries:
             return np.asarray(found.array(np.float64))
 
         maturity, period, dates = years(self.maturities), years(self.periods), terms.maturity_date
-        terms.refuse(period < 1 / 366, Text("its period is under a day.", "su período es menor que un día."))
+        terms.refuse(
+            period < 1 / 366,
+            Text("its payment period is shorter than a day.", "su período de pago es menor que un día."),
+        )
         if today is not None:
             far = Text(
-                f"it matures over {LONGEST_YEARS} years from now.",
+                f"it matures more than {LONGEST_YEARS} years from now.",
                 f"vence dentro de más de {LONGEST_YEARS} años.",
             )
             terms.refuse(dates > today + 365 * (LONGEST_YEARS + 1), far)
-            # Days become a date: counted back in years of 365, leap days would bring back a paid coupon.
+            # A term in days becomes a date. Counting back in years of 365 days would skip leap days, and
+            # bring back a coupon that was already paid.
             if stated.days is not DayCount.THIRTY_360:
                 days = self.maturities.array("timedelta64[D]", lambda each: _whole_days(each, stated))
                 dates = np.where(np.isnat(days), dates, today + days)
@@ -109,7 +114,7 @@ def _whole_days(term: object, stated: Stated) -> int | str:
 def entries_of(
     numbers: Mapping[str, Floats], words: Mapping[str, Coded], place: Place, read_term: TermReader
 ) -> Entries:
-    """Check a table, given by its columns. A blank is NaN among the `NUMBERS`, and "" elsewhere.
+    """Check a table that is given by its columns. A blank is NaN in the `NUMBERS`, and "" elsewhere.
 
     A value of one of the `TIMES` is a date, or what `read_term` takes. The column `name` must be given.
     """
@@ -212,10 +217,10 @@ class _Table:
         self.need("amount")
         amount = self.numbers["amount"]
         if "side" in self.words:
-            negative = f"{amount[(amount < 0).argmax()]:g}"
+            negative = figure_text(amount[(amount < 0).argmax()], "g")
             why = Text(
-                f"the amount {negative} is negative; with a side column, amounts are positive.",
-                f"el monto {negative} es negativo; con una columna de lado, los montos son positivos.",
+                f"the amount {negative.en} is negative; with a side column, amounts are positive.",
+                f"el monto {negative.es} es negativo; con una columna de lado, los montos son positivos.",
             )
             self.refuse(amount < 0, why)
         return np.asarray(amount * self.word("side", SIDES, 1))

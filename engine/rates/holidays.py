@@ -1,4 +1,4 @@
-"""Whether a list of holidays covers the days that bus/252 counts."""
+"""Checks that a list of holidays covers the days that bus/252 counts."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ _DECEMBER = 11
 
 
 def holiday_notes(terms: Contracts, ledger: Ledger, calendar: Calendar) -> list[Text]:
-    """A list covers its first year and, if its last holiday is in December, all of its last."""
+    """Return a caution if the holidays end too early or begin too late for the bus/252 positions.
+
+    A list is taken to cover all of its first year and, if its last holiday is in December, all of its last.
+    """
     counted, holidays = terms.basis == Basis.BUS_252, calendar.holidays
     if holidays is None or not len(holidays) or calendar.today is None or not counted.any():
         return []

@@ -1,4 +1,4 @@
-"""The loss over a horizon: past changes of the spot curve, applied to today's curve. And its backtest."""
+"""The VaR and ES over a horizon, from past changes of the spot curve, and their backtest."""
 
 import math
 from collections.abc import Sequence
@@ -17,12 +17,13 @@ from engine.stats.backtest import Backtest, evaluate, forecast_origins
 from engine.stats.bootstrap import block_rows
 from engine.stats.empirical import var_and_es
 from engine.stats.montecarlo import run_chunks, run_tasks
-from engine.text import Text
+from engine.text import Text, figure_text
 
 _RESAMPLES = 400
 _DAYS_PER_TASK = 256
 _BLOCK_CELLS = 1_000_000
-# Exceptions fall where a short window gave a low ES, so with fewer the ES test rejects even a random walk.
+# The ES test needs this many losses in each window's tail. Exceptions cluster where a short window gave a low
+# ES, so with fewer it rejects even a random walk.
 _TAIL_TO_TEST_ES = 10
 # A curve's maturities, its rates by day, and the flows that it values.
 Leg = tuple[Floats, Floats, CashFlows]
@@ -30,6 +31,8 @@ Leg = tuple[Floats, Floats, CashFlows]
 
 @dataclass(frozen=True)
 class HorizonRisk:
+    """A book's value, its VaR and ES with standard errors, and its worst loss among so many `changes`."""
+
     value: float
     var: float
     var_se: float
@@ -64,9 +67,10 @@ def leg_of(book: CurveBook) -> Leg:
 def horizon_risk(
     maturities: Floats, rates: Floats, flows: CashFlows, p: float, horizon: int, window: int, seed: int = 0
 ) -> HorizonRisk:
-    """From the last `window` overlapping changes, or as many as there are. The book does not age.
+    """Compute the VaR and ES from the last `window` overlapping changes, or as many as there are.
 
-    The standard errors come from resampling blocks of changes, since overlapping ones are dependent.
+    The book does not age. The standard errors come from a block bootstrap, because overlapping changes are
+    dependent.
     """
     return joint_risk([(maturities, rates, flows)], p, horizon, window, seed)
 
@@ -101,7 +105,7 @@ def joint_risk(legs: Sequence[Leg], p: float, horizon: int, window: int, seed: i
 def backtest(
     maturities: Floats, rates: Floats, flows: CashFlows, p: float, horizon: int, window: int
 ) -> HorizonBacktest:
-    """Today's book, held at constant maturities, on each past day that has `window` changes behind it."""
+    """Test the VaR of today's book, at constant maturities, on each day that has `window` past changes."""
     return joint_backtest([(maturities, rates, flows)], p, horizon, window)
 
 
@@ -111,10 +115,10 @@ def joint_backtest(legs: Sequence[Leg], p: float, horizon: int, window: int) -> 
     require_changes(window, p)
     days = len(legs[0][1])
     origins = forecast_origins(days, window + horizon, horizon, step=horizon)
-    moves = [_changes(at, rates, horizon) for at, rates, _ in legs]
-    prepared = [
-        (at, flows, filled(at, rates), own) for (at, rates, flows), own in zip(legs, moves, strict=True)
-    ]
+    prepared = []
+    for at, rates, flows in legs:
+        changes = _changes(at, rates, horizon)
+        prepared.append((at, flows, filled(at, rates), changes))
     task = partial(_forecast, prepared, p, horizon, window)
     blocks = np.array_split(origins, min(math.ceil(days / _DAYS_PER_TASK), len(origins)))
     var, es, losses = np.concatenate(run_tasks(task, blocks), axis=1)
@@ -131,7 +135,7 @@ def joint_backtest(legs: Sequence[Leg], p: float, horizon: int, window: int) -> 
 
 
 def past_losses(maturities: Floats, rates: Floats, flows: CashFlows) -> Floats:
-    """Return what the flows, held at constant maturities, lost on reaching each curve from the one before.
+    """Return what the flows, held at constant maturities, lost between each curve and the one before.
 
     The first curve has none before it, and its loss is 0.
     """
@@ -145,21 +149,24 @@ def past_losses(maturities: Floats, rates: Floats, flows: CashFlows) -> Floats:
 
 
 def _changes(maturities: Floats, rates: Floats, horizon: int) -> Floats:
-    """Row `i` runs from day `i`. Gaps are filled after differencing, so a new maturity is not a jump."""
+    """Return the change from each day to `horizon` rows later.
+
+    Gaps are filled after differencing, so a newly quoted maturity does not show as a jump.
+    """
     check_panel(maturities, rates)
     check_ascending(maturities)
     changes = rates[horizon:] - rates[:-horizon]
     if np.isnan(changes).all(axis=1).any():
         raise InputError(
             f"Two curves {horizon} rows apart have no maturity in common, so their change is unknown.",
-            f"Dos curvas a {horizon} filas de distancia no tienen ningún plazo en común; se ignora su "
-            "cambio.",
+            f"Dos curvas a {horizon} filas de distancia no tienen ningún plazo en común, así que se "
+            "desconoce su cambio.",
         )
     return filled(maturities, changes) if len(changes) else changes
 
 
 def least_changes(p: float) -> int:
-    """Return how many changes it takes for one of them to have the VaR's rank."""
+    """Return the least number of changes that a VaR at this confidence level needs."""
     checks.probability("p", p)
     return max(math.ceil(p / (1 - p) - 1e-9), 20)
 
@@ -167,16 +174,20 @@ def least_changes(p: float) -> int:
 def require_changes(count: int, p: float) -> None:
     least = least_changes(p)
     if count < least:
+        level = figure_text(p, "g")
         raise InputError(
-            f"A VaR at {p:g} needs at least {least:,} changes of the curve, and there are {count:,}; "
+            f"A VaR at {level.en} needs at least {least:,} changes of the curve, and there are {count:,}; "
             "add history, widen the window or lower p.",
-            f"Un VaR al {p:g} necesita al menos {least} cambios de la curva, y hay {count}; "
-            "agregue historia, amplíe la ventana o reduzca p.",
+            f"Un VaR al {level.es} necesita al menos {least} cambios de la curva, y hay {count}; agregue "
+            "historia, amplíe la ventana o reduzca p.",
         )
 
 
 def _losses(maturities: Floats, flows: CashFlows, curves: Floats, changes: Floats) -> Floats:
-    """(curves, changes) losses by full revaluation: one matrix product, as discount factors multiply."""
+    """Return the (curves, changes) losses by full revaluation.
+
+    Discount factors multiply, so this is one matrix product.
+    """
     losses = np.zeros((len(curves), len(changes)))
     size = max(_BLOCK_CELLS // len(changes), 1)
     for start in range(0, len(flows.times), size):
@@ -199,6 +210,7 @@ def _forecast(
     window: int,
     origins: Integers,
 ) -> Floats:
+    """Return the VaR, the ES and the loss that followed, for each of these rows."""
     oldest = origins - horizon - window + 1
     used = slice(oldest[0], origins[-1] + 1)
     losses = np.sum(

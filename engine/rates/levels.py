@@ -1,4 +1,4 @@
-"""The paper's VaR: how far a book's value falls below its mean, over curves at the levels of the past.
+"""The paper's VaR: how far a book's value falls below its mean, over simulated levels of the curve.
 
 It has no horizon. For the loss from today's curve over some days, see `engine.rates.horizon`.
 """
@@ -63,7 +63,11 @@ class Estimate(estimate.Estimate[Measures]):
 
 @dataclass(frozen=True)
 class SimulatedValues:
-    """`tally` is of the negated values, so its tail is the worst. `first` holds the first values drawn."""
+    """A book's values on the simulated curves.
+
+    `tally` summarises the negated values, so its tail holds the worst ones. `first` holds the first values
+    drawn, and `redrawn` counts the draws that were rejected.
+    """
 
     tally: Tally
     first: Floats
@@ -74,7 +78,7 @@ class SimulatedValues:
         return -self.tally.mean
 
     def worst(self, share: float) -> Floats:
-        """The losses from the mean in the worst `share` of the draws, thinned evenly if they are many."""
+        """Return the losses from the mean in the worst `share` of the draws, thinned evenly if many."""
         checks.number("share", share, above=0, at_most=1)
         losses = self.tally.tail[-round(share * self.tally.count) :] + self.mean
         step = math.ceil(len(losses) / FITTED_DRAWS)
@@ -82,7 +86,7 @@ class SimulatedValues:
 
 
 def present_values(flows: CashFlows, coefficients: Floats) -> Floats:
-    """The book on each row of (curves, 4) Nelson-Siegel coefficients."""
+    """Return the value of the flows on each row of (curves, 4) Nelson-Siegel coefficients."""
     size = max(_BLOCK_CELLS // len(flows.times), 1)
     blocks = (coefficients[start : start + size] for start in range(0, len(coefficients), size))
     return np.concatenate(
@@ -91,6 +95,7 @@ def present_values(flows: CashFlows, coefficients: Floats) -> Floats:
 
 
 def simulate_values(model: CoefficientModel, flows: CashFlows, scenarios: int, seed: int) -> SimulatedValues:
+    """Value the flows on `scenarios` curves drawn from the model."""
     scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     chunks = run_chunks(partial(_value_chunk, model, flows), scenarios, seed, CHUNK)
     tally = Tally.merge([tally for tally, _ in chunks])
@@ -104,7 +109,7 @@ def simulate_values(model: CoefficientModel, flows: CashFlows, scenarios: int, s
 
 
 def from_draws(tally: Tally) -> Estimate:
-    """The simulation errors allow for the mean being estimated from the same draws."""
+    """Estimate the losses from the draws. The errors allow for estimating the mean from the same draws."""
     losses, errors = [], []
     for p in _LEVELS:
         var, es, var_se = tally.quantile(p), tally.shortfall(p), tally.quantile_se(p)
@@ -121,10 +126,12 @@ def from_draws(tally: Tally) -> Estimate:
 
 
 def from_history(values: Floats) -> Estimate:
+    """Estimate the losses from the book's values on the past curves, with no simulation error."""
     return Estimate(from_draws(Tally.of(-values, 1.0)).losses)
 
 
 def from_normal(values: SimulatedValues) -> Estimate:
+    """Estimate the losses from a normal distribution with the draws' mean and standard deviation."""
     multiples = []
     for p in _LEVELS:
         z = float(ndtri(p))
@@ -138,7 +145,10 @@ def from_normal(values: SimulatedValues) -> Estimate:
 
 
 def from_law(values: SimulatedValues, family: str, fitter: Fitter = fit_law) -> Estimate:
-    """A law fitted to the first draws. Its errors come from refitting it on separate batches of them."""
+    """Estimate the losses from a distribution that is fitted to the first draws.
+
+    The simulation errors come from fitting it again to separate batches of those draws.
+    """
     try:
         fit = fitter(family, values.first)
     except FitError as error:
@@ -158,8 +168,10 @@ def from_law(values: SimulatedValues, family: str, fitter: Fitter = fit_law) -> 
     if errors.count(None) > losses.count(None):
         notes.append(
             Text(
-                "Most batches of draws gave no fit, so a simulation error is missing.",
-                "La mayoría de los lotes no dio un ajuste, así que falta un error de simulación.",
+                "The distribution could not be fitted to most batches of draws, so a simulation error is "
+                "missing.",
+                "No se pudo ajustar la distribución a la mayoría de los lotes, así que falta un error de "
+                "simulación.",
             )
         )
     return Estimate(losses, tuple(errors), fit.law, ks_statistic(fit.law, values.first), tuple(notes))

@@ -2,10 +2,10 @@
 
 With `x = m / tau` and `S = (1 - exp(-x)) / x`, the spot rate is `beta1 + beta2 S + beta3 (S - exp(-x))`.
 
-Given `tau` the betas are a regression, and the slope of its squared error in `log tau` is
-`2 beta3 (residuals . x exp(-x))`. So every minimum is a bound or a root of one of those two factors. Both are
-linear in the rates, and one matrix product scans them for all days. Two minima that straddle `beta3 = 0` can
-be closer than any grid resolves, so each such point gets a closer look.
+Given `tau`, the betas come from a linear regression, and the derivative of its squared error in `log tau` is
+`2 beta3 (residuals . x exp(-x))`. Every minimum is therefore at a bound or at a root of one of those two
+factors. Both are linear in the rates, so one matrix product scans them for all days. Two minima on either
+side of `beta3 = 0` can be closer together than the grid's step, so each such point is searched more finely.
 """
 
 from dataclasses import dataclass
@@ -18,14 +18,14 @@ from engine.errors import InputError
 from engine.rates.curves import Curve, CurveFit, mean_decay
 from engine.rates.panel import TOO_FEW, alike_days, check_panel, counted
 from engine.rates.projection import centred, dot, orthonormal, regress, remainder
-from engine.text import Text
+from engine.text import Text, figure_text
 
 COEFFICIENTS = ("tau", "beta1", "beta2", "beta3")
 HUMP = 1.7932821329  # the curvature loading peaks at this multiple of tau
 _GRID = 128
 
 FLAT = Text(
-    "The curve is flat, so tau is not identified: any value fits as well.",
+    "The curve is flat, so tau is not identified: every value fits equally well.",
     "La curva es plana, así que tau no está identificado: cualquier valor ajusta igual.",
 )
 AT_LOWER = Text(
@@ -61,7 +61,10 @@ class NelsonSiegel(Curve):
 
 @dataclass(frozen=True)
 class NelsonSiegelPanel:
-    """A fit per day. `coefficients` is (days, 4), in the order of `COEFFICIENTS`; NaN if too few quotes."""
+    """A fit for each day. `coefficients` is (days, 4), in the order of `COEFFICIENTS`.
+
+    A day with too few quotes has NaN.
+    """
 
     coefficients: Floats
     rmse: Floats
@@ -85,7 +88,7 @@ class NelsonSiegelPanel:
 
 
 def loadings(maturities: Floats, tau: Floats | float) -> tuple[Floats, Floats]:
-    """The weights of `beta2` and `beta3`, with the shape of `tau` and then of `maturities`."""
+    """Return the weights of `beta2` and `beta3`, with the shape of `tau` and then of `maturities`."""
     if np.any(np.less_equal(tau, 0)):
         checks.number("tau", float(np.nanmin(tau)), above=0)
     x = maturities / np.asarray(tau)[..., None]
@@ -94,13 +97,16 @@ def loadings(maturities: Floats, tau: Floats | float) -> tuple[Floats, Floats]:
 
 
 def spot_rates(coefficients: Floats, maturities: Floats) -> Floats:
-    """(..., 4) coefficients to (..., maturities) rates."""
+    """Convert (..., 4) coefficients to (..., maturities) spot rates."""
     slope, curvature = loadings(maturities, coefficients[..., 0])
     return coefficients[..., 1:2] + coefficients[..., 2:3] * slope + coefficients[..., 3:4] * curvature
 
 
 def tau_bounds(maturities: Floats) -> tuple[float, float]:
-    """Below the first, the hump falls before any quote and the betas run to millions of opposite signs."""
+    """Return the range in which `tau` is searched.
+
+    Below it, the hump comes before the shortest quote, and the betas grow to millions with opposite signs.
+    """
     return float(maturities[maturities > 0].min()) / HUMP, float(maturities.max())
 
 
@@ -115,6 +121,7 @@ def require_points(count: int, parameters: int, model: str) -> None:
 
 
 def fit(maturities: Floats, rates: Floats, tau: float | None = None) -> CurveFit[NelsonSiegel]:
+    """Fit one curve, with `tau` fixed or searched."""
     panel = fit_panel(maturities, rates[None], tau)
     points = int(panel.points[0])
     notes = [note for note, days in panel.flags.items() if days[0]]
@@ -152,7 +159,10 @@ def fit_panel(maturities: Floats, rates: Floats, tau: float | None = None) -> Ne
 
 
 def fit_betas(maturities: Floats, rates: Floats, taus: Floats) -> tuple[Floats, Floats]:
-    """For each tau, the three betas and the sum of squared errors. `rates` is one curve, or one per tau."""
+    """Return the three betas and the sum of squared errors at each tau.
+
+    `rates` is one curve, or a curve for each tau.
+    """
     slope, curvature = loadings(maturities, taus)
     (beta2, beta3), residuals = regress([centred(slope), centred(curvature)], centred(rates))
     beta1 = rates.mean(axis=-1) - beta2 * slope.mean(axis=-1) - beta3 * curvature.mean(axis=-1)
@@ -160,17 +170,19 @@ def fit_betas(maturities: Floats, rates: Floats, taus: Floats) -> tuple[Floats, 
 
 
 def _check_fixed(tau: float, lower: float, upper: float) -> None:
-    # This far out, the loadings are collinear to rounding: most likely tau is in another unit.
+    # So far outside its range, tau makes the loadings collinear. It was probably given in another unit.
     if not lower / 5 <= tau <= upper * 5:
+        given, low, high = figure_text(tau, "g"), figure_text(lower, ".4g"), figure_text(upper, ".4g")
         raise InputError(
-            f"tau = {tau:g} is far outside the range that these maturities can tell apart, {lower:.4g} to "
-            f"{upper:.4g}; give it in the maturities' unit (years, for labels such as 3M).",
-            f"tau = {tau:g} está muy fuera del rango que estos plazos distinguen, de {lower:.4g} a "
-            f"{upper:.4g}; expréselo en la unidad de los plazos (años, para etiquetas como 3M).",
+            f"tau = {given.en} is far outside the range that these maturities can identify, {low.en} to "
+            f"{high.en}; give it in the maturities' unit (years, for labels such as 3M).",
+            f"tau = {given.es} está muy fuera del rango que estos plazos permiten identificar, de {low.es} "
+            f"a {high.es}; expréselo en la unidad de los plazos (años, para etiquetas como 3M).",
         )
 
 
 def _best_tau(maturities: Floats, rates: Floats, lower: float, upper: float) -> Floats:
+    """Return each day's tau with the least squared error, among the bounds and every local minimum."""
     shapes = centred(rates)
     shapes /= np.maximum(np.abs(shapes).max(axis=1, keepdims=True), 1e-300)
     step = np.log(upper / lower) / (_GRID - 1)
@@ -180,7 +192,8 @@ def _best_tau(maturities: Floats, rates: Floats, lower: float, upper: float) -> 
     signs = [factor[:, 1:-1] > 0 for factor in factors]
     for which, (factor, sign) in enumerate(zip(factors, signs, strict=True)):
         day, cell = np.nonzero(sign[:, 1:] != sign[:, :-1])
-        # Where the slope stops being positive lies a maximum, unless the other factor turns in that cell too.
+        # A root at which the slope turns negative is a maximum, unless the other factor also changes sign in
+        # that cell.
         other = signs[1 - which]
         wanted = (sign[day, cell] != other[day, cell]) | (other[day, cell] != other[day, cell + 1])
         day, cell = day[wanted], cell[wanted]
@@ -201,7 +214,7 @@ def _best_tau(maturities: Floats, rates: Floats, lower: float, upper: float) -> 
 
 
 def _slope_factors(maturities: Floats, log_tau: Floats) -> tuple[Floats, Floats]:
-    """Directions whose products with the rates have the signs of `beta3` and of `residuals . x exp(-x)`."""
+    """Return vectors whose products with the rates have the signs of the derivative's two factors."""
     x = maturities * np.exp(-log_tau)[:, None]
     decay = np.exp(-x)
     basis = orthonormal([centred(mean_decay(x)), centred(-decay), centred(x * decay)])
@@ -209,14 +222,17 @@ def _slope_factors(maturities: Floats, log_tau: Floats) -> tuple[Floats, Floats]
 
 
 def _twin_minima(maturities: Floats, shapes: Floats, logs: Floats, reach: float) -> tuple[Integers, Floats]:
-    """Roots of the second factor within `reach` of `logs`, where `beta3` is 0 and it is nearly a parabola."""
+    """Return the roots of the second factor within `reach` of `logs`, the points where `beta3` is 0.
+
+    The factor is nearly a parabola there.
+    """
 
     def parabola(curves: Floats, at: Floats) -> tuple[Floats, Floats, Floats]:
         h = 1e-4
         before, value, after = (dot(curves, _slope_factors(maturities, at + d)[1]) for d in (-h, 0, h))
         return value, (after - before) / (2 * h), (after - 2 * value + before) / (2 * h * h)
 
-    with np.errstate(all="ignore"):  # no real root is a NaN, which is never within reach
+    with np.errstate(all="ignore"):  # a parabola with no real root gives NaN, which is never within reach
         value, gradient, bend = parabola(shapes, logs)
         offsets = (-gradient + np.sqrt(gradient**2 - 4 * bend * value) * [[-1], [1]]) / (2 * bend)
         side, rows = np.nonzero(np.abs(offsets) < reach)
@@ -228,7 +244,7 @@ def _twin_minima(maturities: Floats, shapes: Floats, logs: Floats, reach: float)
 
 
 def _cubic_root(values: Floats) -> tuple[Floats, Floats]:
-    """The root in [0, 1] of the cubic through values at -1, 0, 1 and 2, and its gradient there."""
+    """Return the root in [0, 1] of the cubic through values at -1, 0, 1 and 2, and its gradient there."""
     before, start, end, after = values.T
     square = (before + end) / 2 - start
     cube = (after - before) / 6 + (start - end) / 2

@@ -47,7 +47,7 @@ def counted(flags: Mapping[Text, Flags]) -> list[Text]:
 
 
 def alike_days(rates: Floats) -> Iterator[tuple[Integers, Flags]]:
-    """The rows that quote the same maturities, and which those are, in blocks that fit the CPU's cache."""
+    """Yield the rows that quote the same maturities, and those maturities, in blocks that fit the cache."""
     quoted = ~np.isnan(rates)
     packed = np.ascontiguousarray(np.packbits(quoted, axis=1))
     _, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)
@@ -59,7 +59,7 @@ def alike_days(rates: Floats) -> Iterator[tuple[Integers, Flags]]:
 
 
 def interpolate(maturities: Floats, rates: Floats, at: Floats) -> Floats:
-    """Each complete row of `rates` at other maturities: linear between quotes, and flat beyond them."""
+    """Return each complete row of `rates` at other maturities: linear between quotes, and flat beyond."""
     position = np.interp(at, maturities, np.arange(len(maturities), dtype=float))
     below = position.astype(int)
     above = np.minimum(below + 1, len(maturities) - 1)
@@ -67,7 +67,7 @@ def interpolate(maturities: Floats, rates: Floats, at: Floats) -> Floats:
 
 
 def filled(maturities: Floats, rates: Floats) -> Floats:
-    """The panel with each gap interpolated from its own row. A row with no quote stays NaN."""
+    """Return the panel with each gap interpolated from its own row. A row with no quote stays NaN."""
     complete = rates.copy()
     for rows, quoted in alike_days(rates):
         if quoted.any() and not quoted.all():
@@ -76,7 +76,7 @@ def filled(maturities: Floats, rates: Floats) -> Floats:
 
 
 def rmse_by_maturity(observed: Floats, fitted: Floats) -> Floats:
-    """Over the days that have both. NaN for a maturity with no such day."""
+    """Return each maturity's root mean squared error over the days that have both values, or NaN."""
     squares = (observed - fitted) ** 2
     days = (~np.isnan(squares)).sum(axis=0)
     return np.asarray(np.sqrt(np.nansum(squares, axis=0) / np.where(days > 0, days, np.nan)))

@@ -19,19 +19,23 @@ A = np.array(
 )
 DAYS = 411
 
-# The paper prints neither its laws' parameters nor how its curves move from day to day, so these are ours.
+# The paper gives neither its distributions' parameters nor the daily dynamics of its curves, so these values
+# are our own.
 _TAU_SKEW = 0.65
 _PERSISTENCE = 0.985
 _QUOTE_NOISE = 0.0002
 
 
 def simulated_history(days: int, maturities: Floats, seed: int) -> Floats:
-    """(days, maturities) spot rates from `mu + A theta`, with `theta` an AR(1). `maturities` are in days."""
+    """Simulate (days, maturities) spot rates as `mu + A theta`, where `theta` is an AR(1) process.
+
+    `maturities` are in days.
+    """
     days, random = checks.whole("days", days), generator(checks.whole("seed", seed, 0))
     theta = random.standard_normal((days, 4))
     for day in range(1, days):
         theta[day] = _PERSISTENCE * theta[day - 1] + np.sqrt(1 - _PERSISTENCE**2) * theta[day]
-    # A standardised lognormal: skewed as the paper's tau is, which also keeps it off zero.
+    # A standardised lognormal variable is skewed as the paper's tau is, and stays away from zero.
     theta[:, 0] = np.expm1(_TAU_SKEW * theta[:, 0] - _TAU_SKEW**2 / 2) / np.sqrt(np.expm1(_TAU_SKEW**2))
     coefficients = MU + theta @ A.T
     coefficients[:, 0] = np.maximum(coefficients[:, 0], maturities[0])

@@ -74,7 +74,7 @@ def meaning_of(text: str, vocabulary: dict[str, Meaning]) -> Meaning:
 
 
 def run_off_of(text: str) -> RunOff:
-    """Read a term, over which equal parts leave each month, or the share that leaves at each of several."""
+    """Read a run-off profile: a term over which equal parts leave each month, or a share for each term."""
     wrong = InputError(
         f'{quoted(text)} is not a run-off profile; write a term such as 3Y, or shares as in "1D: 20%; '
         '1Y: 30%; 5Y: 50%".',

@@ -1,4 +1,4 @@
-"""Many small least-squares problems at once. The last axis runs over maturities."""
+"""Solves many small least-squares problems at once. The last axis runs over maturities."""
 
 from collections.abc import Sequence
 
@@ -16,14 +16,17 @@ def centred(vectors: Floats) -> Floats:
 
 
 def remainder(vectors: Floats, basis: Sequence[Floats]) -> Floats:
-    """What an orthonormal `basis` leaves unexplained."""
+    """Return the part of the vectors that is orthogonal to an orthonormal `basis`."""
     for direction in basis:
         vectors = vectors - dot(vectors, direction)[..., None] * direction
     return vectors
 
 
 def orthonormal(columns: Sequence[Floats]) -> list[Floats]:
-    """Modified Gram-Schmidt: the normal equations would lose twice the digits on loadings so alike."""
+    """Return an orthonormal basis of the columns, by the modified Gram-Schmidt process.
+
+    The loadings are nearly collinear, so the normal equations would lose twice as many digits.
+    """
     basis: list[Floats] = []
     for column in columns:
         rest = remainder(column, basis)
@@ -32,7 +35,7 @@ def orthonormal(columns: Sequence[Floats]) -> list[Floats]:
 
 
 def regress(columns: Sequence[Floats], targets: Floats) -> tuple[list[Floats], Floats]:
-    """The coefficient of each column, and the residuals."""
+    """Return the least-squares coefficient of each column, and the residuals."""
     basis = orthonormal(columns)
     weights = []
     for direction in basis:

@@ -1,4 +1,4 @@
-"""From quoted spot, forward and par rates or discount factors to continuous spot rates, and back."""
+"""Converts quoted spot, forward and par rates or discount factors to continuous spot rates, and back."""
 
 import math
 from dataclasses import dataclass
@@ -11,14 +11,18 @@ from engine.errors import InputError
 from engine.rates.conventions import Compounding, Conventions, Quote
 from engine.rates.curves import Curve
 from engine.rates.panel import alike_days, check_ascending, interpolate
+from engine.text import figure_text
 
 _NEWTON_STEPS = 60
-_HIGHEST_DISCOUNT = 5.0  # above it lie prices per 100, not negative rates
+_HIGHEST_DISCOUNT = 5.0  # a higher value is a price per 100, not the factor of a negative rate
 
 
 @dataclass(frozen=True)
 class Restated(Curve):
-    """A model of spot rates as quoted, whose maturities count units of `years_per_unit`."""
+    """A model of quoted spot rates, converted to continuous rates at maturities in years.
+
+    The model's own maturities are in units of `years_per_unit` years.
+    """
 
     model: Curve
     conventions: Conventions
@@ -38,9 +42,10 @@ class Restated(Curve):
 
 
 def to_spot(maturities: Floats, quotes: Floats, conventions: Conventions) -> Floats:
-    """A panel of quotes as spot rates. NaN where a quote is missing, or implies no positive discount factor.
+    """Convert a panel of quotes to continuous spot rates.
 
-    A forward rate runs from the previous column's maturity, so a missing one leaves all later rates unknown.
+    The result is NaN where a quote is missing or implies no positive discount factor. A forward rate runs
+    from the previous column's maturity, so a missing one leaves all later rates unknown.
     """
     _check_order(maturities, conventions)
     rates = quotes * conventions.unit.value
@@ -86,8 +91,17 @@ def from_spot(maturities: Floats, spot: Floats, conventions: Conventions) -> Flo
     return np.asarray(rates / conventions.unit.value)
 
 
+def unusable_quote(value: float, maturity: str) -> InputError:
+    """Return the error for a quote that `to_spot` could not convert."""
+    shown = figure_text(value, "g")
+    return InputError(
+        f"The quote {shown.en} at {maturity} gives no usable spot rate; check its unit and kind.",
+        f"La cotización {shown.es} a {maturity} no da una tasa spot válida; revise unidad y tipo.",
+    )
+
+
 def payment_times(maturity: float, per_year: float) -> Floats:
-    """Payment times counted back from `maturity`, ascending. The first period may be short."""
+    """Return the payment times, counted back from `maturity`, in order. The first period may be short."""
     checks.number("maturity", maturity, at_least=0)
     checks.number("per_year", per_year, above=0)
     count = max(math.ceil(maturity * per_year - 1e-9), 1)

@@ -1,4 +1,4 @@
-"""The headline's recipe: past losses, each rescaled from the volatility of its day to that of today."""
+"""The headline's model: past losses, each rescaled from the volatility of its day to today's volatility."""
 
 import math
 from dataclasses import dataclass
@@ -14,28 +14,29 @@ from engine.stats.garch import RISKMETRICS_DECAY, ewma
 from engine.stats.headline import RANGE_LEVEL
 from engine.stats.montecarlo import generator
 
-DAILY_DECAY, SLOWER_DECAY = RISKMETRICS_DECAY, 0.97  # RiskMetrics' own, for days and for months
-_LEAST_WINDOW = 999  # the changes of 1,000 curves, on which the usual confidence levels have whole ranks
+DAILY_DECAY, SLOWER_DECAY = RISKMETRICS_DECAY, 0.97  # RiskMetrics' values for days and for months
+_LEAST_WINDOW = 999  # 1,000 curves give 999 changes, so the usual quantiles have whole ranks
 _TAIL = 10
 _STARTING_LOSSES = 20
-# A curve that stood still for months would have no volatility, and its next move would be infinitely large.
+# After months without a move the volatility would be zero, and the next score would be infinite.
 _LEAST_VOLATILITY = 0.1
 _ONE_SIDED_95 = 1.645
 _RESAMPLES = 400
 
 
 def window_for(p: float) -> int:
-    """Return how many of the latest losses a VaR uses, if the history has them: ten reach its tail."""
+    """Return how many of the latest losses a VaR uses at most, so that at least ten reach its tail."""
     checks.probability("p", p)
     return max(_LEAST_WINDOW, math.ceil(_TAIL / (1 - p) - 1e-6) - 1)
 
 
 @dataclass(frozen=True)
 class ScaledLosses:
-    """`scores` (n,) are losses over their volatility, and `volatility[k]` is the forecast after `k` losses.
+    """A book's losses, standardised by their EWMA volatility.
 
-    Past the first twenty, no entry depends on a later loss, so one pass serves every date of a backtest.
-    `added` lengthens the window of scores by so many rows.
+    `scores` (n,) are the losses divided by their volatility, and `volatility[k]` is the forecast after `k`
+    losses. After the first twenty, no entry depends on a later loss, so one pass serves every date of a
+    backtest. `added` lengthens the window of scores by that many rows.
     """
 
     scores: Floats
@@ -59,6 +60,7 @@ class ScaledLosses:
         return cls(scores, size * np.sqrt(np.maximum(variances, np.append(0.0, least))), decay, p)
 
     def window(self, known: int) -> Floats:
+        """Return the scores that a forecast uses when the first `known` losses are known."""
         return self.scores[max(known - window_for(self.p) - self.added, 0) : known]
 
     def forecast(self, known: int, rows: int) -> Floats:
@@ -68,9 +70,9 @@ class ScaledLosses:
         return np.asarray(scale * np.maximum(var_and_es(scores, self.p), 0.0))
 
     def ranges(self, rows: int, seed: int) -> list[Estimate[float]]:
-        """Return today's VaR and ES with their ranges, from the whole recipe rerun on resampled scores.
+        """Return today's VaR and ES with their ranges, from a block bootstrap of the scores.
 
-        Each resample has its own volatility estimated, so the range covers that error and the tail's.
+        The volatility is estimated again on each resample, so the range covers its error and the tail's.
         """
         known = len(self.scores)
         scores = self.window(known)
@@ -86,11 +88,11 @@ class ScaledLosses:
 
 
 def persistence(scores: Floats, rows: int) -> float:
-    """Return how much more the scores vary over `rows` rows than independent ones would, and at least 1.
+    """Return Lo and MacKinlay's variance ratio of the scores over `rows` rows, and at least 1.
 
-    It is Lo and MacKinlay's variance ratio. Quotes that follow the market with a lag have a high one, and the
-    square root of time alone would understate their risk. An excess that chance explains at 5% is ignored,
-    and one of twice that counts in full, so that the figure never jumps.
+    Quotes that follow the market with a lag have a high ratio, and the square root of time alone would
+    understate their risk. An excess over 1 that is not significant at 5% is ignored, and an excess twice that
+    large counts in full. Between the two it is phased in, so that the figure never jumps.
     """
     count = len(scores)
     lag = min(checks.whole("rows", rows), count // 10)

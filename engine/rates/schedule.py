@@ -19,7 +19,7 @@ from engine.text import Text
 
 MOST_PAYMENTS = 10_000_000
 _BLOCK_CELLS = 200_000
-_MONTHLY, _TIMED = -1, -2  # kinds of schedule; a run-off profile's kind is its number
+_MONTHLY, _TIMED = -1, -2  # kinds of schedule; the kind of a run-off profile is its index, from 0
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Calendar:
 
     @property
     def day(self) -> np.datetime64:
-        """The valuation date in days, or NaT."""
+        """The valuation date as a whole day, or NaT."""
         return NO_DATE if self.today is None else self.today.astype("datetime64[D]")
 
     def years(self, dates: Dates) -> Floats:
@@ -55,7 +55,7 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Periods:
-    """The periods of the positions numbered `rows`, as (positions, periods).
+    """The interest periods of the positions numbered `rows`, as (positions, periods) arrays.
 
     `edges` has one more column: the start of the running period, which may be past, then each payment time.
     `dates` has their dates, if they fall on known days. `accruals` is the years of interest of each period.
@@ -74,7 +74,7 @@ class Periods:
 
     @property
     def interest(self) -> Floats:
-        """What each period pays at the rate that is known today."""
+        """The interest that each period pays, at the rate that is known today."""
         return self.balances * earned(self.terms, self.accruals)
 
     @property
@@ -103,7 +103,7 @@ def periods_of(terms: Contracts, calendar: Calendar) -> Iterator[Periods]:
     kinds = np.where(kinds >= 0, kinds, np.where(monthly, _MONTHLY, _TIMED))
     if counts.sum() > MOST_PAYMENTS:
         raise LimitError(
-            f"The book has over {MOST_PAYMENTS:,} payments; group alike positions, or give cash flows.",
+            f"The book has over {MOST_PAYMENTS:,} payments; group similar positions, or give cash flows.",
             f"La cartera tiene más de {MOST_PAYMENTS} pagos; agrupe posiciones afines o use flujos.",
         )
     # Sorting every column once is faster than picking each block's rows out of them all.
@@ -127,7 +127,7 @@ def periods_of(terms: Contracts, calendar: Calendar) -> Iterator[Periods]:
 
 
 def earned(terms: Contracts, accruals: Floats) -> Floats:
-    """Return what one unit earns over so many years, (positions, periods), at each position's rate."""
+    """Return the interest on one unit over (positions, periods) years, at each position's rate."""
     rates = np.nan_to_num(terms.rate)[:, None]
     if not terms.effective.any():
         return accruals * rates
@@ -135,6 +135,7 @@ def earned(terms: Contracts, accruals: Floats) -> Floats:
 
 
 def _check(terms: Contracts, calendar: Calendar) -> None:
+    """Refuse positions whose terms contradict each other, or need a date or holidays that are missing."""
     today = calendar.today
     for dates, of in (
         (terms.maturity_date, Text("maturity", "vencimiento")),
@@ -227,7 +228,7 @@ def _monthly_counts(last_month: Integers, day: Integers, months: Integers, since
 
 
 def _run_off_times(profile: RunOff) -> Floats:
-    """A deposit is paid its interest each month, and when a part of it leaves."""
+    """Return a deposit's payment times: each month for its interest, and whenever a part of it leaves."""
     months = np.arange(1, int(profile.years[-1] * 12 + 1e-9) + 1) / 12
     return np.unique(np.append(months, profile.years).round(12))
 
@@ -238,7 +239,8 @@ def _periods(
     whole = np.diff(edges, axis=1) if dates is None else _days_between(dates)
     started = calendar.years(terms.start)
     once = (terms.per_year == 0) & ~np.isnan(started)
-    # The first period opens on the start date if it is short, or the only one. A reset today opens it anew.
+    # The first period starts on the start date if it is short, or is the only one. If the rate resets today,
+    # it starts today.
     opens = ((started > edges[:, 0]) | once) & ~terms.sight
     resets = np.isnan(terms.rate) & ~(started > 0)
     edges[:, 0] = np.where(resets, 0.0, np.where(opens, started, edges[:, 0]))
@@ -251,7 +253,10 @@ def _periods(
 def _accruals(
     terms: Contracts, edges: Floats, dates: Dates | None, whole: Floats, opens: Flags, calendar: Calendar
 ) -> Floats:
-    """`whole` is the length of each period before any is cut short: in days if there are `dates`."""
+    """Return the years of interest of each period, under each position's day count.
+
+    `whole` is the length of each period before any is cut short. It is in days if there are `dates`.
+    """
     spans = np.diff(edges, axis=1)
     accruals = spans * calendar.day_count.accrual
     for basis in Basis:
@@ -260,7 +265,7 @@ def _accruals(
             continue
         if dates is not None and rows.all():
             return _counted(basis, dates, whole * terms.per_year[:, None], calendar)
-        # Without dates, the times of the curve are all that is known of a period.
+        # Without dates, a period's length is known only on the curve's time axis.
         accruals[rows] = spans[rows] * (365 / 360 if basis is Basis.ACT_360 else 1)
         if dates is not None:
             days = dates[rows]
@@ -284,6 +289,7 @@ def _days_between(dates: Dates) -> Floats:
 
 
 def _counted(basis: Basis, days: Dates, year_lengths: Floats, calendar: Calendar) -> Floats:
+    """Return the years between consecutive dates under one day count."""
     if basis is Basis.BUS_252:
         holidays = np.array([], "datetime64[D]") if calendar.holidays is None else calendar.holidays
         return np.asarray(np.busday_count(days[:, :-1], days[:, 1:], holidays=holidays) / 252)
@@ -298,7 +304,7 @@ def _counted(basis: Basis, days: Dates, year_lengths: Floats, calendar: Calendar
 
 
 def _balances(terms: Contracts, edges: Floats, accruals: Floats) -> Floats:
-    """The principal that is owed during each period."""
+    """Return the principal that is owed during each period."""
     count, owed = accruals.shape[1], np.ones_like(accruals)
     owed[terms.amortisation == Amortisation.LINEAR] = np.arange(count, 0, -1) / count
     if (annuities := terms.amortisation == Amortisation.ANNUITY).any():
@@ -310,7 +316,7 @@ def _balances(terms: Contracts, edges: Floats, accruals: Floats) -> Floats:
         gone = np.searchsorted(np.array(profile.years) - 1e-9, edges[0, 1:-1])
         owed[:, 1:] = 1 - np.append(0.0, np.cumsum(profile.shares))[gone]
     if terms.prepayment.any():
-        # Those who prepay do so on a payment date, and the others keep their schedule.
+        # Prepayments fall on payment dates, and the rest of the balance keeps its schedule.
         elapsed = np.maximum(edges[:, :-1] - np.maximum(edges[:, :1], 0), 0)
         owed *= (1 - terms.prepayment[:, None]) ** elapsed
     return owed * terms.amount[:, None]

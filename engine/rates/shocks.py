@@ -19,7 +19,10 @@ BUCKETS = (*(f"≤{label}" for label in _END_LABELS), ">20Y")
 
 
 def shocks(times: Floats, parallel: float, short: float, long: float) -> Floats:
-    """(6, times) changes of the continuous spot rate, in the order of `SCENARIOS` and the sizes' unit."""
+    """Return (6, times) changes of the continuous spot rate, in the order of `SCENARIOS`.
+
+    They are in the unit of the sizes.
+    """
     for name, size in (("parallel", parallel), ("short", short), ("long", long)):
         checks.number(name, size, at_least=0)
     near = short * np.exp(-times / 4)
@@ -31,7 +34,7 @@ def shocks(times: Floats, parallel: float, short: float, long: float) -> Floats:
 def shock_losses(
     flows: CashFlows, curve: Curve, parallel: float, short: float, long: float, floor: float | None = None
 ) -> Floats:
-    """The loss under each shock, with each flow at its own time."""
+    """Return the loss under each shock. Each flow is shocked at its own time, and sizes are fractions."""
     moves = _floored(shocks(flows.times, parallel, short, long), curve, flows.times, floor)
     return -np.expm1(-flows.times * moves) @ (flows.amounts * curve.discount(flows.times))
 
@@ -52,11 +55,12 @@ def income_changes(principal: CashFlows, curve: Curve, parallel: float, floor: f
 
 
 def _floored(moves: Floats, curve: Curve, times: Floats, floor: float | None) -> Floats:
-    """A rate that is already below the floor falls no further, and is not lifted to it."""
+    """Limit the moves by the floor. A rate that is already below it neither falls nor is lifted to it."""
     if floor is None:
         return moves
     return np.maximum(moves, np.minimum(checks.number("floor", floor) - curve.spot(times), 0))
 
 
 def by_bucket(times: Floats, amounts: Floats) -> Floats:
+    """Add up the amounts in each of Basel's time buckets."""
     return np.bincount(np.searchsorted(BUCKET_ENDS + 1e-9, times), amounts, len(BUCKETS)).astype(float)

@@ -1,4 +1,4 @@
-"""Curves drawn as `mu + A theta`: the paper's model of the level of the Nelson-Siegel coefficients."""
+"""The paper's simulation of curves, which draws the Nelson-Siegel coefficients as `mu + A theta`."""
 
 import math
 from dataclasses import dataclass
@@ -16,13 +16,14 @@ from engine.stats.laws import Law
 from engine.stats.montecarlo import run_chunks
 from engine.stats.ranking import Candidate, Ranking, rank_laws
 from engine.stats.tally import Tally
-from engine.text import Text
+from engine.text import Text, figure_text
 
 PAPER_FAMILIES = ("fatigue_life", "lognormal", "beta", "laplace")
 CANDIDATES = ("normal", "logistic", "t", "laplace", "lognormal", "fatigue_life", "beta", "glo", "gev")
 LAWS = ("best", "paper", "normal")
 CHUNK = 5_000
-# Laws are fitted to this many first draws: more would only slow the fit of a law that is itself a summary.
+# Distributions are fitted to this many of the first draws. They only summarise the draws, so more would slow
+# the fit for little gain.
 FITTED_DRAWS = 2 * CHUNK
 BAND = 0.95
 _MOST_ROUNDS = 200
@@ -30,7 +31,7 @@ _MOST_ROUNDS = 200
 
 @dataclass(frozen=True)
 class Margin:
-    """The law chosen for one coefficient, among those ranked."""
+    """The distribution chosen for one coefficient, and the ranking that it was chosen from."""
 
     chosen: Candidate
     ranking: Ranking
@@ -38,19 +39,22 @@ class Margin:
 
 @dataclass(frozen=True)
 class CoefficientModel:
-    """`factor` is the paper's `A`, lower triangular. A coefficient that never moves has no law."""
+    """The joint distribution of the four coefficients.
+
+    `factor` is the paper's lower triangular `A`. `laws` has `None` for a coefficient that is constant.
+    """
 
     mean: Floats
     factor: Floats
     laws: tuple[Law | None, ...]
 
     def rescaled(self, factor: float) -> "CoefficientModel":
-        """The same draws, with `tau` multiplied by `factor`."""
+        """Return a model that gives the same draws, with `tau` multiplied by `factor`."""
         scale = np.array([checks.number("factor", factor, above=0), 1, 1, 1])
         return CoefficientModel(self.mean * scale, self.factor * scale[:, None], self.laws)
 
     def unrestricted(self, generator: np.random.Generator, size: int) -> Floats:
-        """(size, 4) draws with exactly this mean and covariance, in which `tau` may be negative."""
+        """Return (size, 4) draws with this mean and covariance, in which `tau` may be negative."""
         theta = np.zeros((size, len(self.laws)))
         for index, law in enumerate(self.laws):
             if law is not None:
@@ -60,7 +64,7 @@ class CoefficientModel:
         return self.mean + theta @ self.factor.T
 
     def draw(self, generator: np.random.Generator, size: int) -> tuple[Floats, int]:
-        """Draws with a positive `tau`, and how many others were thrown away."""
+        """Return draws with a positive `tau`, and the number of others that were rejected."""
         draws, redrawn = self.unrestricted(generator, size), 0
         for _ in range(_MOST_ROUNDS):
             rejected = np.flatnonzero(draws[:, 0] <= 0)
@@ -69,7 +73,7 @@ class CoefficientModel:
             draws[rejected] = self.unrestricted(generator, len(rejected))
             redrawn += len(rejected)
         raise FitError(
-            "The law of tau almost never gives a positive value; fix tau.",
+            "The distribution of tau almost never gives a positive value; fix tau.",
             "La distribución de tau casi nunca da un valor positivo; fije tau.",
         )
 
@@ -83,7 +87,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Bands:
-    """For each maturity, the tally of its rates (`upper`) and of their negatives (`lower`)."""
+    """The tally of the simulated rates (`upper`) and of their negatives (`lower`) at each maturity."""
 
     upper: tuple[Tally, ...]
     lower: tuple[Tally, ...]
@@ -91,7 +95,10 @@ class Bands:
 
 
 def calibrate(coefficients: Floats, laws: str = "best") -> Calibration:
-    """From (days, 4) fitted coefficients. `laws` is "best" (by K-S), "paper", or "normal"."""
+    """Fit the model to (days, 4) coefficients.
+
+    `laws` chooses their distributions: "best" by the Kolmogorov-Smirnov test, "paper" or "normal".
+    """
     checks.one_of("laws", laws, LAWS)
     moments = Moments.of(coefficients)
     margins: list[Margin | None] = []
@@ -105,8 +112,8 @@ def calibrate(coefficients: Floats, laws: str = "best") -> Calibration:
     if rejected := ", ".join(name for name, margin in tested if margin and margin.chosen.ks_p < 0.05):
         notes.append(
             Text(
-                f"The K-S test rejects at 5% the law used for {rejected}.",
-                f"La prueba K-S rechaza al 5% la distribución usada para {rejected}.",
+                f"The Kolmogorov-Smirnov test rejects at 5% the distribution used for {rejected}.",
+                f"La prueba de Kolmogorov-Smirnov rechaza al 5% la distribución usada para {rejected}.",
             )
         )
     chosen = tuple(margin.chosen.law if margin else None for margin in margins)
@@ -114,7 +121,7 @@ def calibrate(coefficients: Floats, laws: str = "best") -> Calibration:
 
 
 def draw(model: CoefficientModel, scenarios: int, seed: int) -> tuple[Floats, int]:
-    """Every draw, and the number of redraws. All simulations with this seed see these same draws."""
+    """Return every draw, and the number rejected. All simulations with this seed use these same draws."""
     chunks = run_chunks(
         model.draw, checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0), CHUNK
     )
@@ -122,10 +129,12 @@ def draw(model: CoefficientModel, scenarios: int, seed: int) -> tuple[Floats, in
 
 
 def first_draws(model: CoefficientModel, scenarios: int, seed: int) -> Floats:
+    """Return the first `FITTED_DRAWS` draws, or all of them if there are fewer."""
     return draw(model, min(scenarios, FITTED_DRAWS), seed)[0]
 
 
 def bands(model: CoefficientModel, maturities: Floats, scenarios: int, seed: int) -> Bands:
+    """Simulate the rate at each maturity, keeping its moments and both of its tails."""
     scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     chunks = run_chunks(partial(_band_chunk, model, maturities), scenarios, seed, CHUNK)
     return Bands(
@@ -136,7 +145,7 @@ def bands(model: CoefficientModel, maturities: Floats, scenarios: int, seed: int
 
 
 def deviation_error(sample: Floats, count: int) -> float:
-    """The standard error of the deviation of `count` draws like those of `sample`."""
+    """Return the standard error of the standard deviation of `count` draws distributed like `sample`."""
     squares = (sample - sample.mean()) ** 2
     return float(squares.std() / (2 * math.sqrt(count * squares.mean()))) if squares.any() else 0.0
 
@@ -144,12 +153,11 @@ def deviation_error(sample: Floats, count: int) -> float:
 def redraw_notes(redrawn: int, scenarios: int) -> tuple[Text, ...]:
     if not redrawn:
         return ()
-    share = f"{100 * redrawn / (redrawn + scenarios):.2g}%"
+    share = figure_text(100 * redrawn / (redrawn + scenarios), ".2g")
     return (
         Text(
-            f"{redrawn:,} draws ({share}) had tau at or below 0 and were drawn again.",
-            f"{redrawn} extracciones ({share.replace('.', ',')}) dieron tau menor o igual que 0 y se "
-            "repitieron.",
+            f"{redrawn:,} draws ({share.en}%) had tau at or below 0 and were drawn again.",
+            f"{redrawn} extracciones ({share.es}%) dieron tau menor o igual que 0 y se repitieron.",
         ),
     )
 
@@ -166,7 +174,8 @@ def _band_chunk(
 
 def _margin(values: Floats, wanted: str | None) -> Margin:
     ranking = rank_laws(values, CANDIDATES)
-    # Draws are divided by the law's deviation. If remote tails inflate it, all ordinary draws shrink.
+    # Draws are divided by the distribution's standard deviation. If remote tails inflate it, all the ordinary
+    # draws shrink, so such a distribution is not used.
     usable = [each for each in ranking.ranked if (each.law.deviation or math.inf) < 1.5 * values.std()]
     return Margin(next((each for each in usable if each.family == wanted), usable[0]), ranking)
 
@@ -177,7 +186,7 @@ def _margin_notes(margin: Margin, wanted: str | None) -> list[Text]:
     if wanted not in (None, chosen.family):
         notes.append(
             Text(
-                f"the law asked for has no usable fit, so another stands in ({label.en}).",
+                f"the distribution that was asked for has no usable fit, so another is used ({label.en}).",
                 f"la distribución pedida no tiene un ajuste utilizable; se usa otra ({label.es}).",
             )
         )

@@ -70,16 +70,16 @@ class Spread:
         times = figure_text(self.ratio, ".2f")
         median = figure_text(float(np.median(coefficients[:, 0])), ".3g")
         doubt = Text(
-            f"in the simulation {self.what.en} spreads {times.en} times as much as in history. Do not rely "
-            "on its level VaR; ",
-            f"en la simulación {self.what.es} se dispersa {times.es} veces lo observado. No confíe en su VaR "
-            "de niveles; ",
+            f"in the simulation {self.what.en} has {times.en} times its historical standard deviation. Do "
+            "not rely on the level VaR; ",
+            f"en la simulación {self.what.es} tiene {times.es} veces su desviación estándar histórica. No "
+            "confíe en el VaR de niveles; ",
         )
         if model.laws[0] is None:
             remedy = Text("use that of the past curves.", "use el de las curvas pasadas.")
         else:
             remedy = Text(
-                f"fix tau (its median is {median.en}), which makes the spreads agree.",
-                f"fije tau (su mediana es {median.es}), que iguala las dispersiones.",
+                f"fix tau (its median is {median.en}), which makes the two agree.",
+                f"fije tau (su mediana es {median.es}), con lo que ambas coinciden.",
             )
         return (CAUTION + doubt + remedy,)

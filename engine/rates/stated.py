@@ -10,7 +10,7 @@ from engine.rates.conventions import Compounding, Conventions, DayCount, Quote, 
 from engine.text import Text, quoted
 from engine.vocabulary import fold
 
-# Each meaning's own word comes first. A list, since the members of a `StrEnum` hash as their text.
+# Each meaning's main word comes first. This is a list because the members of a `StrEnum` hash as their text.
 _WORDS: list[tuple[str, Enum, str]] = [
     ("unit", Unit.FRACTION, "fraction, fractions, decimal, fracción, fracciones, tanto por uno"),
     ("unit", Unit.PERCENT, "percent, per cent, percentage, pct, porcentaje, por ciento"),
@@ -40,7 +40,7 @@ _WORDS: list[tuple[str, Enum, str]] = [
     ("time_unit", TimeUnit.BUSINESS_DAYS, "business_days, working days, días hábiles"),
 ]
 _MEANINGS = {fold(word): (kind, meaning) for kind, meaning, words in _WORDS for word in words.split(",")}
-# States no unit for maturities, so that one given as a bare number is refused.
+# This word states no unit for maturities, so a maturity given as a bare number is refused.
 LABELS_ONLY = "labels"
 _LONGEST_PHRASE = 3
 # In place of a currency, this chooses the first curve of a table.
@@ -67,7 +67,10 @@ def word_of(meaning: Enum) -> str:
 
 @dataclass(frozen=True)
 class Stated:
-    """What the user said; `None` where nothing was said. `currency` chooses one of several curves."""
+    """The conventions that the user stated, with `None` for the rest.
+
+    `currency` chooses one of several curves.
+    """
 
     unit: Unit | None = None
     quote: Quote | None = None
@@ -97,10 +100,11 @@ class Stated:
         return (self.time_unit or TimeUnit.YEARS).in_years(self.days)
 
     def over(self, other: "Stated") -> "Stated":
-        """These words, and those of `other` where these are silent."""
+        """Return these conventions, with the missing ones taken from `other`."""
         return replace(other, currency=self.currency or other.currency, **self._given())  # type: ignore[arg-type]
 
     def complete(self) -> Conventions:
+        """Return the conventions of the rates, and refuse if a required one was not stated."""
         if self.quote is Quote.DISCOUNT:
             return Conventions(quote=Quote.DISCOUNT, day_count=self.days)
         if self.unit is not None and self.quote is not None and self.compounding is not None:
@@ -123,7 +127,7 @@ UNSTATED = Stated()
 
 
 def parse_conventions(text: str) -> Stated:
-    """Read words in any order, in English or Spanish."""
+    """Read conventions from words in any order, in English or Spanish."""
     chosen = {FIRST if name.upper() == "PRIMERA" else name.upper() for name in _CURRENCY.findall(text)}
     if len(chosen) > 1:
         raise InputError("choose one currency, or none for all.", "elija una moneda, o ninguna para todas.")

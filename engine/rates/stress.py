@@ -1,4 +1,4 @@
-"""A book on its curves as an exposure to stress scenarios."""
+"""The exposure of a book on its curves to stress scenarios."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from engine.text import quoted
 
 
 class CurveExposure(Exposure):
-    """The moves are changes of the continuous spot rate at each currency's payment times."""
+    """An exposure whose moves are changes of the continuous spot rate at each currency's payment times."""
 
     method, kinds = "rates", ("curve",)
 
@@ -29,9 +29,9 @@ class CurveExposure(Exposure):
         self.values = np.concatenate([_present_values(book) for book in books])
 
     def moves_of(self, shocks: Sequence[Shock]) -> Floats:
-        """Moves at named maturities are joined by straight lines, and are added to a parallel one.
+        """Return a scenario's moves: linear between the named maturities, plus any parallel move.
 
-        A currency that has rows of its own takes none of those that name no currency.
+        A currency that has rows of its own ignores the rows that name no currency.
         """
         currencies = [book.currency for book in self.books]
         split = [_split(shock) for shock in shocks]
@@ -68,7 +68,7 @@ def _present_values(book: CurveBook) -> Floats:
 
 
 def _split(shock: Shock) -> tuple[Shock, float | None]:
-    """Part a target such as "USD 5Y" into its currency and its maturity."""
+    """Split a target such as "USD 5Y" into its currency and its maturity."""
     first, _, rest = shock.target.partition(" ")
     for currency, maturity in (("", shock.target), (first, rest)):
         if found := split_label(maturity):

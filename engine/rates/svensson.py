@@ -15,7 +15,7 @@ from engine.text import Text
 
 _GRID = 64
 _STARTS = 16
-# As the two taus meet, beta3 and beta4 run to infinity with opposite signs.
+# As the two taus approach each other, beta3 and beta4 grow without bound, with opposite signs.
 _LEAST_LOG_GAP = 0.02
 
 _AT_BOUND = Text(
@@ -23,7 +23,7 @@ _AT_BOUND = Text(
     "Un tau de Svensson está en una cota de su búsqueda; los parámetros están mal identificados.",
 )
 _ALIKE = Text(
-    "tau and tau2 nearly coincide, so beta3 and beta4 are not identified apart.",
+    "tau and tau2 nearly coincide, so beta3 and beta4 cannot be identified separately.",
     "tau y tau2 casi coinciden, así que beta3 y beta4 no se identifican por separado.",
 )
 
@@ -55,7 +55,10 @@ class Svensson(Curve):
 
 
 def fit(maturities: Floats, rates: Floats) -> CurveFit[Svensson]:
-    """Least squares from the best local minima of a grid over both taus, and from the Nelson-Siegel fit."""
+    """Fit one curve by least squares, on the maturities that have a rate.
+
+    The search starts from the best local minima of a grid over both taus, and from the Nelson-Siegel fit.
+    """
     check_panel(maturities, rates)
     maturities, rates = maturities[~np.isnan(rates)], rates[~np.isnan(rates)]
     require_points(len(rates), 6, "Svensson")
@@ -103,6 +106,7 @@ def _search(maturities: Floats, shape: Floats, bounds: Floats, simpler: float) -
 
 
 def _apart(logs: Floats, bounds: Floats) -> Floats:
+    """Move the second log tau so that it differs from the first by at least the least gap."""
     first, second = logs[..., 0], logs[..., 1]
     side = np.where(second >= first, _LEAST_LOG_GAP, -_LEAST_LOG_GAP)
     side = np.where((first + side < bounds[0]) | (first + side > bounds[1]), -side, side)

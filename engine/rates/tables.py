@@ -1,4 +1,4 @@
-"""Curves and positions from pandas tables, under the same words and rules as in a sheet."""
+"""Reads curves and positions from pandas tables, with the same words and rules as in a sheet."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -24,7 +24,7 @@ from engine.rates.currencies import (
 from engine.rates.curves import extrapolation_notes
 from engine.rates.entries import NUMBERS, TIMES, WORDS, Coded, Entries, entries_of
 from engine.rates.holidays import holiday_notes
-from engine.rates.quotes import to_spot
+from engine.rates.quotes import to_spot, unusable_quote
 from engine.rates.schedule import Calendar
 from engine.rates.stated import Stated, parse_conventions
 from engine.rates.terms import ISO_DATE, Term, split_label
@@ -50,11 +50,8 @@ def spot_curves(curves: pd.DataFrame, stated: Stated) -> pd.DataFrame:
     spot = to_spot(years, quotes, conventions)
     if len(lost := np.argwhere(~np.isfinite(spot) & ~np.isnan(quotes))):
         row, column = lost[0]
-        value, maturity = quotes[row, column], frame.columns[column]
-        raise InputError(
-            f"The quote {value:g} at {maturity} gives no usable spot rate; check its unit and kind.",
-            f"La cotización {value:g} a {maturity} no da una tasa spot válida; revise unidad y tipo.",
-        ).at(str(frame.index[row]).removesuffix(" 00:00:00"))
+        day = str(frame.index[row]).removesuffix(" 00:00:00")
+        raise unusable_quote(quotes[row, column], frame.columns[column]).at(day)
     return pd.DataFrame(spot, frame.index, years).dropna(axis=1, how="all")
 
 
@@ -169,7 +166,7 @@ def entries_of_table(positions: pd.DataFrame) -> Entries:
 
 
 def _checked(positions: pd.DataFrame) -> pd.DataFrame:
-    """A column that is left out could change a value, so an unknown one is refused."""
+    """Check a table's columns. An unknown one is refused, because ignoring it could change a value."""
     if not isinstance(positions, pd.DataFrame):
         kind = type(positions).__name__
         raise InputError(

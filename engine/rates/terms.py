@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.rates.conventions import DayCount, TimeUnit
 from engine.rates.stated import Stated
+from engine.text import figure_text
 from engine.vocabulary import fold
 
 LONGEST_YEARS = 100
@@ -26,7 +27,7 @@ UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.spl
 
 @dataclass(frozen=True)
 class Term:
-    """`unit` is `None` for a bare number."""
+    """A number of units of time, and the text that it was `given` as. A bare number has no `unit`."""
 
     count: float
     unit: TimeUnit | None
@@ -52,10 +53,11 @@ class Term:
             )
         years = self.count * (unit or TimeUnit.YEARS).in_years(stated.days)
         if years > LONGEST_YEARS + 1e-9:
+            shown = figure_text(years, "g")
             raise InputError(
-                f"the maturity {self.given} reads as {years:g} years, over the limit of {LONGEST_YEARS}; "
+                f"the maturity {self.given} reads as {shown.en} years, over the limit of {LONGEST_YEARS}; "
                 "check the unit of the maturities.",
-                f"el plazo {self.given} se lee como {years:g} años, más que el límite de {LONGEST_YEARS}; "
+                f"el plazo {self.given} se lee como {shown.es} años, más que el límite de {LONGEST_YEARS}; "
                 "revise la unidad de los plazos.",
             )
         return years

@@ -16,7 +16,7 @@ from engine.rates.curves import Curve, CurveFit, mean_decay
 from engine.rates.nelson_siegel import NO_SPARE_POINT, require_points, tau_bounds
 from engine.rates.panel import alike_days, check_panel
 from engine.rates.projection import centred, dot, orthonormal, remainder
-from engine.text import Text
+from engine.text import Text, figure_text
 
 PARAMETERS = ("kappa", "mu", "sigma", "short_rate")
 _GRID = 96
@@ -28,14 +28,14 @@ FLAT = Text(
 )
 AT_BOUND = Text("kappa is at a bound of its search.", "kappa está en una cota de su búsqueda.")
 NO_VOLATILITY = Text(
-    "sigma is at its bound of 0: the curve alone does not reveal it.",
-    "sigma está en su cota de 0: la curva sola no lo revela.",
+    "sigma is at its bound of 0: the curve alone does not identify it.",
+    "sigma está en su cota de 0: la curva por sí sola no lo identifica.",
 )
 
 
 @dataclass(frozen=True)
 class Vasicek(Curve):
-    """`discount` is the price of a zero-coupon bond. There is no market price of risk."""
+    """Vasicek's curve, with no market price of risk. `discount` is the price of a zero-coupon bond."""
 
     kappa: float
     mu: float
@@ -57,7 +57,10 @@ class Vasicek(Curve):
 
 @dataclass(frozen=True)
 class VasicekPanel:
-    """A fit per day. `parameters` is (days, 4), in the order of `PARAMETERS`; NaN if too few quotes."""
+    """A fit for each day. `parameters` is (days, 4), in the order of `PARAMETERS`.
+
+    A day with too few quotes has NaN.
+    """
 
     parameters: Floats
     rmse: Floats
@@ -67,7 +70,10 @@ class VasicekPanel:
 
 @dataclass(frozen=True)
 class ShortRateFit:
-    """`kappa`, its standard error and `mu` are `None` for a history that does not revert to a mean."""
+    """Vasicek's parameters, estimated from a history of the short rate.
+
+    `kappa`, its standard error and `mu` are `None` for a history that does not revert to a mean.
+    """
 
     kappa: float | None
     kappa_se: float | None
@@ -77,13 +83,14 @@ class ShortRateFit:
 
 
 def spot_rates(parameters: Floats, maturities: Floats) -> Floats:
-    """(..., 4) parameters to (..., maturities) rates."""
+    """Convert (..., 4) parameters to (..., maturities) spot rates."""
     weight, convexity = _loadings(maturities, parameters[..., 0])
     mu, sigma, short_rate = parameters[..., 1:2], parameters[..., 2:3], parameters[..., 3:4]
     return mu + (short_rate - mu) * weight - sigma**2 * convexity
 
 
 def fit(maturities: Floats, rates: Floats, sigma: float | None = None) -> CurveFit[Vasicek]:
+    """Fit one curve by least squares, with `sigma` fixed or fitted."""
     panel = fit_panel(maturities, rates[None], sigma)
     points = int(panel.points[0])
     notes = [note for note, days in panel.flags.items() if days[0]]
@@ -93,7 +100,7 @@ def fit(maturities: Floats, rates: Floats, sigma: float | None = None) -> CurveF
 
 
 def fit_panel(maturities: Floats, rates: Floats, sigma: float | None = None) -> VasicekPanel:
-    """Least squares on each row, with `sigma` fixed or fitted."""
+    """Fit each row of `rates` by least squares, with `sigma` fixed or fitted."""
     check_panel(maturities, rates)
     if sigma is not None:
         checks.number("sigma", sigma, at_least=0)
@@ -107,7 +114,7 @@ def fit_panel(maturities: Floats, rates: Floats, sigma: float | None = None) -> 
             continue
         terms, block = maturities[quoted], rates[rows][:, quoted]
         shortest, longest = tau_bounds(terms)
-        # Slower than this, the curve is a straight line that only `kappa * mu` determines.
+        # With a smaller kappa, the curve is a straight line that only `kappa * mu` determines.
         grid = np.linspace(math.log(0.1 / longest), -math.log(shortest), _GRID)
         logs = _best_log_kappa(terms, block, grid, sigma)
         flat[rows] = (np.ptp(block, axis=1) <= 1e-13 * np.abs(block).max(axis=1)) & (not sigma)
@@ -122,7 +129,10 @@ def fit_panel(maturities: Floats, rates: Floats, sigma: float | None = None) -> 
 
 
 def from_history(rates: Floats, step: float) -> ShortRateFit:
-    """Maximum likelihood for short rates seen every `step` years: the exact transition is an AR(1)."""
+    """Estimate the parameters by maximum likelihood, from short rates observed every `step` years.
+
+    The model's exact transition is an AR(1) process.
+    """
     checks.number("step", step, above=0)
     if not np.isfinite(rates).all():
         raise InputError("rates: every rate must be a finite number.", "rates: toda tasa debe ser finita.")
@@ -134,12 +144,12 @@ def from_history(rates: Floats, step: float) -> ShortRateFit:
     before, after = centred(rates[:-1]), centred(rates[1:])
     persistence = float(before @ after / (before @ before))
     if not 0 < persistence < 1 - 1e-12:
-        slope = f"{persistence:.4f}"
+        slope = figure_text(persistence, ".4f")
         note = Text(
-            f"The short rate's autoregression has slope {slope}, outside 0 to 1, so no kappa or mu describes "
-            "it. sigma is the volatility of its changes.",
-            f"La autorregresión de la tasa corta tiene pendiente {slope.replace('.', ',')}, fuera de 0 a 1, "
-            "así que ningún kappa ni mu la describe. sigma es la volatilidad de sus cambios.",
+            f"The short rate's autoregression has slope {slope.en}, outside 0 to 1, so no kappa or mu "
+            "describes it. sigma is the volatility of its changes.",
+            f"La autorregresión de la tasa corta tiene pendiente {slope.es}, fuera de 0 a 1, así que ningún "
+            "kappa ni mu la describe. sigma es la volatilidad de sus cambios.",
         )
         return ShortRateFit(None, None, None, float(np.diff(rates).std() / math.sqrt(step)), (note,))
     variance = float(np.mean((after - persistence * before) ** 2))
@@ -147,8 +157,9 @@ def from_history(rates: Floats, step: float) -> ShortRateFit:
     kappa_se = math.sqrt(variance / float(before @ before)) / (persistence * step)
     mu = float(rates[1:].mean() - persistence * rates[:-1].mean()) / (1 - persistence)
     weak = Text(
-        "The short rate cannot be told from a random walk (Dickey-Fuller, 5%), so kappa and mu are weak.",
-        "La tasa corta no se distingue de un paseo aleatorio (Dickey-Fuller, 5%): kappa y mu son débiles.",
+        "The Dickey-Fuller test does not reject a random walk at 5%, so kappa and mu are poorly estimated.",
+        "La prueba de Dickey-Fuller no rechaza un paseo aleatorio al 5%, así que kappa y mu se estiman con "
+        "poca precisión.",
     )
     sigma = math.sqrt(2 * kappa * variance / (1 - persistence**2))
     reverts = 1 - persistence > 2.86 * kappa_se * persistence * step
@@ -157,7 +168,7 @@ def from_history(rates: Floats, step: float) -> ShortRateFit:
 
 def _loadings(maturities: Floats, kappa: Floats) -> tuple[Floats, Floats]:
     x = np.asarray(kappa)[..., None] * maturities
-    safe = np.maximum(x, 0.005)  # below it the closed form cancels, and its series takes over
+    safe = np.maximum(x, 0.005)  # below this the closed form loses precision, so its series is used
     fall = np.expm1(-safe)
     closed = (2 * (safe + fall) - fall * fall) / (4 * safe * safe * safe)
     series = 1 / 6 - x * (1 / 8 - x * (7 / 120 - x / 48))
@@ -165,7 +176,7 @@ def _loadings(maturities: Floats, kappa: Floats) -> tuple[Floats, Floats]:
 
 
 def _regress(maturities: Floats, rates: Floats, logs: Floats, sigma: float | None) -> tuple[Floats, Floats]:
-    """The parameters and the sum of squared errors at each `log kappa`, with `sigma^2 >= 0`."""
+    """Return the parameters and the sum of squared errors at each `log kappa`, with `sigma^2 >= 0`."""
     weight, convexity = _loadings(maturities, np.exp(logs))
     basis = orthonormal([centred(weight)])
     unexplained, bend = remainder(centred(rates), basis), remainder(centred(convexity), basis)
@@ -181,7 +192,7 @@ def _regress(maturities: Floats, rates: Floats, logs: Floats, sigma: float | Non
 
 
 def _best_log_kappa(maturities: Floats, rates: Floats, grid: Floats, sigma: float | None) -> Floats:
-    """Golden-section search around each of a day's local minima on the grid."""
+    """Return each day's best `log kappa`, by golden-section search around each local minimum of the grid."""
     weight, convexity = _loadings(maturities, np.exp(grid))
     (direction,) = orthonormal([centred(weight)])
     bend, shapes = remainder(centred(convexity), [direction]), centred(rates)

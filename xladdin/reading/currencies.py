@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.rates.shocks import SIZE_BOUNDS_BP
-from engine.text import Text
+from engine.text import Text, figure_text
 from engine.vocabulary import ROLES
-from xladdin.reading.cells import label, quote
+from xladdin.reading.cells import fold, label, quote
 from xladdin.reading.grid import Grid, is_blank
 from xladdin.reading.layout import is_name, top_row
 from xladdin.reading.records import Field, match_header, read_records
@@ -30,10 +30,10 @@ shock_size = number(*SIZE_BOUNDS_BP)
 def _floor(grid: Grid) -> float:
     value = number(-10_000, 0)(grid)
     if -10 < value < 0:
+        shown = figure_text(value, "g")
         raise InputError(
-            f"a floor is in basis points, so -1% is -100; it must be 0, or -10 or less, not {label(value)}.",
-            f"un piso va en puntos básicos, así que -1% es -100; debe ser 0, o -10 o menos, no "
-            f"{label(value)}.",
+            f"a floor is in basis points, so -1% is -100; it must be 0, or -10 or less, not {shown.en}.",
+            f"un piso va en puntos básicos, así que -1% es -100; debe ser 0, o -10 o menos, no {shown.es}.",
         )
     return value
 
@@ -45,6 +45,11 @@ _READERS: dict[str, Callable[[Grid], float]] = {
     "floor_bp": rate_floor,
 }
 _ALIASES = {"exchange_rate": ("tasa de cambio", "fx", "fx rate", "conversion rate", "tc")}
+# Any other header may be a mistyped size, so it is refused. A file that was cut to one month keeps its as_of.
+_IGNORED = {
+    "asof", "note", "notes", "nota", "notas", "remarks", "observaciones", "comment", "comments", "comentario",
+    "comentarios", "description", "descripcion", "name", "nombre", "source", "fuente",
+}  # fmt: skip
 _FIELDS = (
     CURRENCY,
     *(
@@ -56,7 +61,7 @@ _FIELDS = (
 
 @dataclass(frozen=True)
 class Currencies:
-    """`given` has, for each currency, the values of the columns that it fills."""
+    """The table of currencies. `given` holds each currency's values, by column, without its blanks."""
 
     given: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     notes: tuple[Text, ...] = ()
@@ -70,15 +75,18 @@ NO_CURRENCIES = Currencies()
 
 
 def read_currencies(grid: Grid) -> Currencies:
-    """Two columns with no header are the currency and its exchange rate. A header alone gives nothing."""
+    """Read the table of currencies. A header with no rows gives an empty table.
+
+    Two columns with no header are the currency and its exchange rate.
+    """
     grid = grid.trimmed()
     top = top_row(grid)
     header, found = grid.rows[top], match_header(grid.rows[top], _FIELDS)
     if (found and grid.height == top + 1) or (grid.height == grid.width == 1 and header[0] == 0):
         return NO_CURRENCIES
     unknown = [cell for at, cell in enumerate(header) if at not in found.values() and not is_blank(cell)]
-    if found:  # a file that lists each month's rates has been cut to one, and keeps its date
-        unknown = [cell for cell in unknown if cell != "as_of"]
+    if found:
+        unknown = [cell for cell in unknown if fold(label(cell)) not in _IGNORED]
     if (found and unknown) or (not found and (len(unknown) != 2 or all(map(is_name, unknown)))):
         shown, names = quote(unknown[0]), ", ".join(_READERS)
         raise InputError(

@@ -1,4 +1,4 @@
-"""A curve to read rates from: a fit, typed parameters, quotes, or the last day of a history."""
+"""Reads a curve from a fit, typed parameters, quotes, or the last day of a history."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -32,9 +32,10 @@ _USUAL_TAU = (0.02, 100.0)  # in years
 
 @dataclass(frozen=True)
 class Model:
-    """A formula with its parameters, and what its `conventions` key says about them.
+    """A curve's formula with its parameters, and the conventions that came with them.
 
-    The parameters were `typed` unless they come with a fit's error. A fit's cautions are among the `notes`.
+    The parameters count as `typed` unless they come with a fit's `rmse`. `notes` includes that fit's
+    cautions.
     """
 
     curve: Curve
@@ -50,7 +51,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Market:
-    """A curve in years and continuous fractions.
+    """A curve of continuous spot rates, as fractions, at maturities in years.
 
     `quoted` is how its rates were expressed, and `stated` is how to read maturities and positions beside it.
     """
@@ -95,7 +96,7 @@ def read_any_curve(grid: Grid) -> Model | Quotes:
 
 
 def market_of(source: Model | Quotes, given: Stated) -> Market:
-    """A model's own conventions describe its parameters, whatever the quotes behind it were."""
+    """Return the curve to value on. A model's own conventions take precedence over the given ones."""
     if isinstance(source, Quotes):
         chosen = source.chosen(given)
         return last_market(chosen.as_spot(given, days=1), chosen.own.over(given))

@@ -1,4 +1,4 @@
-"""A table that holds a curve for each currency or index, as its column `currency` tells."""
+"""Reads a table that holds a curve for each currency or index, which its column `currency` names."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -64,7 +64,7 @@ def _rows_of_each(grid: Grid, top: int, column: int) -> dict[str, list[int]]:
 
 
 def _part(grid: Grid, top: int, rows: list[int], dropped: set[int]) -> Grid:
-    """Leave out the maturities that only other currencies quote. Rows keep their numbers."""
+    """Return one currency's rows, with their row numbers, without the maturities that it never quotes."""
     kept = [
         column
         for column in range(grid.width)
@@ -76,7 +76,7 @@ def _part(grid: Grid, top: int, rows: list[int], dropped: set[int]) -> Grid:
 
 
 def _own_conventions(grid: Grid, rows: list[int], column: int | None) -> Stated:
-    """One of a currency's rows is enough to state them."""
+    """Return the conventions that a currency's rows state. It is enough for one row to state them."""
     if column is None:
         return UNSTATED
     words = [each for each in dict.fromkeys(label(grid.rows[row][column]) for row in rows) if each]

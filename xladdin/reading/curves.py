@@ -1,4 +1,4 @@
-"""Quoted curves: one, as maturities and rates, or a history with maturities across and dates down."""
+"""Reads quoted curves: one, as maturities and rates, or a history with maturities across and dates down."""
 
 import re
 from dataclasses import replace
@@ -40,13 +40,14 @@ MOST_QUOTED = 500
 MOST_RATES = 2_000_000
 _RATE_WORD = re.compile(r"tasas?|taxas?|rates?|yields?|rendimientos?|tir|tea|spot|discount|descuento")
 _SWAPPED = Text(
-    "The rates come first and the maturities second, and were read so.",
-    "Las tasas van primero y los plazos después, y así se leyeron.",
+    "The rates come before the maturities, and were read in that order.",
+    "Las tasas van antes que los plazos, y se leyeron en ese orden.",
 )
 
 
 @by_currency
 def read_history(grid: Grid) -> Quotes:
+    """Read a history of curves, with maturities across or with a row for each date and maturity."""
     if wide := curves_across(grid):
         history = read_history(wide.grid)
         return replace(history, notes=(*wide.notes, *history.notes))
@@ -72,7 +73,7 @@ def read_history(grid: Grid) -> Quotes:
 
 @by_currency
 def read_short_rates(grid: Grid) -> Quotes:
-    """A history of curves, or one series, which is taken as overnight unless its header is a maturity."""
+    """Read a history of curves, or one series, which is overnight unless its header is a maturity."""
     if curves_across(grid):
         return read_history(grid)
     panel = read_panel(grid, gaps=True)
@@ -90,7 +91,7 @@ def read_short_rates(grid: Grid) -> Quotes:
 
 @by_currency
 def read_quotes(grid: Grid) -> Quotes:
-    """Two columns or two rows, of maturity and rate; or else a history."""
+    """Read two columns or two rows, of maturity and rate, or else a history."""
     grid = grid.trimmed()
     top = top_row(grid)
     if grid.width == 3 and grid.height > top + 1 and list(grid.rows[top][::2]) == ["maturity", "notes"]:
@@ -120,7 +121,7 @@ def read_quotes(grid: Grid) -> Quotes:
 
 
 def read_curve(rates: Grid, maturities: Grid | None) -> Quotes:
-    """One curve, with its maturities beside it or apart."""
+    """Read one curve, whose maturities are beside its rates or in a range of their own."""
     if maturities is None:
         return read_quotes(rates)
     terms, values = read_line(maturities), read_line(rates)
@@ -141,7 +142,7 @@ def _ends_blank(grid: Grid) -> bool:
 
 
 def _are_swapped(terms: Line, rates: Line) -> bool:
-    """Whether the labels or the headers show that the maturities are where the rates should be."""
+    """Return whether the labels or the headers show that the maturities are where the rates should be."""
     labelled = [any(map(is_term_label, line.cells[:5])) for line in (terms, rates)]
     if any(labelled):
         return not labelled[0]

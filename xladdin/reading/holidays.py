@@ -1,4 +1,4 @@
-"""A list of holidays: one column or row of dates, with or without a header and their names."""
+"""Reads a list of holidays: one column or row of dates, with or without a header and their names."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from xladdin.reading.layout import is_name, top_row
 
 
 def read_holidays(grid: Grid) -> Dates | None:
-    """A header alone is no list, and neither is the 0 that Calc passes for a skipped argument."""
+    """Return the holidays in order, or `None` if there is no list.
+
+    A header alone is no list, and neither is the 0 that Calc passes for a skipped argument.
+    """
     grid = grid.trimmed()
     if grid.height == grid.width == 1 and grid.rows[0][0] == 0:
         return None

@@ -1,4 +1,4 @@
-"""Maturities, as numbers in a stated unit or as labels: 30D, 3M, 10 años."""
+"""Reads maturities, as numbers in a stated unit or as labels such as 30D, 3M or 10 años."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ _TREASURY_CODE = re.compile(
 
 @dataclass(frozen=True)
 class Maturities:
-    """`heading` is the header over them, which may name their unit."""
+    """A list of maturities. `heading` is the header above them, which may name their unit."""
 
     terms: tuple[Term, ...]
     across: bool = False
@@ -79,9 +79,9 @@ def is_term_label(cell: Cell) -> bool:
 
 
 def term_within(header: Cell) -> Cell:
-    """The maturity in a header that has other words but no other number: "Cetes 28 días", "SR_10Y".
+    """Return the maturity in a header that has other words but no other number, such as "Cetes 28 días".
 
-    The Federal Reserve's codes for Treasury yields hold one too: DGS3MO, DGS10, RIFLGFCY05_N.B, SVENY10.
+    The Federal Reserve's codes for Treasury yields are read too: DGS3MO, DGS10, RIFLGFCY05_N.B and SVENY10.
     """
     if isinstance(header, str) and (code := _TREASURY_CODE.fullmatch(header.strip())):
         return f"{int(code['count'])}{'M' if code['before'] == 'M' or code['after'] else 'Y'}"
@@ -99,14 +99,14 @@ def _counts_business_days(header: str) -> bool:
 
 
 def names_maturities(header: Cell) -> bool:
-    """Whether a header announces maturities: "Tenor", "Plazo (días)", "Years". "Plazo fijo" is a deposit."""
+    """Return whether a header names maturities, as "Tenor" or "Plazo (días)" do and "Plazo fijo" does not."""
     words = set(words_of(label(header))) - {"de", "del", "en", "al", "in", "to", "residual", *_BUSINESS}
     known = all(word in UNITS or has_role(word, "maturity") for word in words)
     return known and any(len(word) > 1 for word in words) and not dates.names_dates(header)
 
 
 def unit_named(header: str) -> TimeUnit | None:
-    """The unit that a header of maturities states."""
+    """Return the unit that a header of maturities states, if any."""
     if _counts_business_days(header):
         return TimeUnit.BUSINESS_DAYS
     units = {UNITS[word] for word in words_of(header) if word in UNITS and len(word) > 1}
@@ -114,7 +114,7 @@ def unit_named(header: str) -> TimeUnit | None:
 
 
 def header_terms(headers: Sequence[Cell]) -> tuple[Term, ...]:
-    """The maturity of each column of a history of curves."""
+    """Return the maturity of each column of a history of curves."""
     cells = list(map(term_within, headers))
     unread = [label(cell) for cell in cells if is_name(cell) and not is_term_label(cell)]
     if not unread:
@@ -187,7 +187,7 @@ class Line:
 
 
 def read_line(grid: Grid) -> Line:
-    """One cell, row or column, without its header and the blanks at its end."""
+    """Read one cell, row or column, without its header and the blanks at its end."""
     grid = grid.trimmed()
     if grid.height == 1 and grid.width > 1:
         grid = grid.turn().trimmed()
@@ -197,7 +197,7 @@ def read_line(grid: Grid) -> Line:
 
 
 def is_heading(cell: Cell) -> bool:
-    """A name with no digit at its start: "3X" is a mistyped maturity, and must not pass for a header."""
+    """Return whether a cell is a header. One that starts with a digit, such as "3X", is a mistyped term."""
     return is_name(cell) and not is_term_label(cell) and not label(cell)[0].isdigit()
 
 

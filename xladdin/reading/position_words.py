@@ -21,7 +21,7 @@ def _optional(name: str, kind: Kind, aliases: str) -> Field:
     )
 
 
-# The earlier alias wins, so what is left to run and what is still owed come before the original ones.
+# The earlier alias wins, so the remaining term and the outstanding balance come before the original ones.
 _MATURITY = (
     "vencimiento,fecha de vencimiento,fecha vencimiento,maturity date,plazo residual,plazo remanente,"
     "remaining term,plazo,term,tenor,date,fecha"
@@ -58,7 +58,7 @@ FIELDS = (
 )
 
 
-# For each column: parts of other headers that it may go by, and the values that would give it away.
+# For each column: parts of other headers that may mean it, and the values that would identify it.
 _CLUES: dict[str, tuple[str, set[str]]] = {
     "side": ("side|lado", {fold(word) for word, sign in SIDES.items() if sign < 0} - {"egreso"}),
     "rate_type": ("float|variable", {fold(word) for word, floats in FLOATING.items() if floats}),
@@ -67,7 +67,8 @@ _CLUES: dict[str, tuple[str, set[str]]] = {
     "next_reset": ("reset|reajuste|repreci|repric", set()),
     "rate": ("rate|tasa|cupon|coupon|interes|^tna|^tea", set()),
 }
-# For each required column: headers that may be its value at origination, and headers that suggest so.
+# For each required column: headers that may hold its value at origination, and other headers which suggest
+# that they do.
 _ORIGINAL = {
     "maturity": (
         {"plazo", "term", "tenor", "date", "fecha"},
@@ -100,7 +101,7 @@ def unread_terms(grid: Grid, found: dict[str, int]) -> list[Text]:
     top, cautions = top_row(grid), []
     if "start_date" in found:
         _refuse_original(grid, found, label(grid.rows[top][found["start_date"]]))
-    known = {*found, *["rate"] * ("effective_rate" in found)}
+    known = {*found, "rate"} if "effective_rate" in found else set(found)
     for column, cells in enumerate(grid.columns() if len(found) < grid.width else ()):
         if column in found.values() or not (values := set(map(label, cells[top + 1 :])) - {""}):
             continue
@@ -136,7 +137,8 @@ def unread_terms(grid: Grid, found: dict[str, int]) -> list[Text]:
         for name, (headers, telling) in _CLUES.items():
             if name not in known and (words & telling or re.search(headers, fold(header))):
                 raise InputError(
-                    f'the column {quote(header)} seems to hold "{name}"; head it so, or leave it out.',
+                    f'the column {quote(header)} seems to hold "{name}"; give it that header, or leave it '
+                    "out.",
                     f'la columna {quote(header)} parece contener "{name}"; titúlela así o exclúyala.',
                 )
         _refuse_original(grid, found, header)
@@ -146,6 +148,7 @@ def unread_terms(grid: Grid, found: dict[str, int]) -> list[Text]:
 
 
 def _left_out(header: str, known: set[str]) -> Text | None:
+    """Return a caution if the header of an unread column suggests that it changes a position's value."""
     named = set(words_of(header))
     if named & _OPTIONS:
         return doubt(
@@ -158,7 +161,7 @@ def _left_out(header: str, known: set[str]) -> Text | None:
         if name not in known and named & hints:
             return doubt(
                 Text(
-                    f'the column {quote(header)} is left out; if it holds "{name}", head it so.',
+                    f'the column {quote(header)} is left out; if it holds "{name}", give it that header.',
                     f'la columna {quote(header)} queda fuera; si contiene "{name}", titúlela así.',
                 )
             )
@@ -166,12 +169,13 @@ def _left_out(header: str, known: set[str]) -> Text | None:
 
 
 def _refuse_original(grid: Grid, found: dict[str, int], header: str) -> None:
+    """Refuse an ambiguous amount or maturity if this other header suggests that it is the original one."""
     for name, (vague, headers) in _ORIGINAL.items():
         used = label(grid.rows[top_row(grid)][found[name]]) if name in found else ""
         if fold(used) in vague and re.search(headers, fold(header)):
             raise InputError(
-                f"beside {quote(header)}, {quote(used)} may be the original {name}, and what remains "
-                f'today is needed; head the right column "{name}".',
+                f"beside {quote(header)}, {quote(used)} may be the original {name}, and what remains today "
+                f'is needed; give the right column the header "{name}".',
                 f"junto a {quote(header)}, {quote(used)} puede ser el valor original, y se necesita el "
                 f'que resta hoy; titule "{name}" la columna correcta.',
             )

@@ -1,4 +1,4 @@
-"""A book: a table of positions, or of plain cash flows."""
+"""Reads a book: a table of positions, or of plain cash flows."""
 
 import math
 from collections.abc import Iterable
@@ -41,11 +41,11 @@ class Positions:
 
 
 def read_positions(grid: Grid) -> Positions:
-    """Columns are known by their headers. Two bare columns are cash flows: when, and how much."""
+    """Read positions by their headers. Two columns with no header are the time and amount of cash flows."""
     grid = grid.trimmed()
     if grid.height > MOST_POSITIONS + 1:
         raise LimitError(
-            f"{grid.height:,} rows is over the limit of {MOST_POSITIONS:,} positions; group alike ones.",
+            f"{grid.height:,} rows is over the limit of {MOST_POSITIONS:,} positions; group similar ones.",
             f"{grid.height} filas supera el límite de {MOST_POSITIONS} posiciones; agrupe las afines.",
         )
     header = grid.rows[top_row(grid)]
@@ -95,7 +95,7 @@ def read_positions(grid: Grid) -> Positions:
 
 
 def _times(column: Coded, cells: Iterable[Cell], place: Where) -> Coded:
-    """Tell dates from terms. Calc passes a date as its serial number, and no term in days is that large."""
+    """Separate dates from terms. Calc passes a date as its serial number, larger than any term in days."""
     values: list[object] = list(column.values)
     found: dict[int, Cell] = {}
     numbers = {}

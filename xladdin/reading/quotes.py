@@ -22,12 +22,15 @@ from xladdin.reading.maturities import Maturities
 from xladdin.reading.screening.curves import swapped_maturities, tau_doubts
 from xladdin.reading.screening.quotes import Surface, likely_unit, screen_quotes, unit_doubts
 
-_HIGHEST_SPOT = 100  # continuous, so 10,000% a year: no market, and later squares would overflow
+_HIGHEST_SPOT = 100  # a continuous 10,000% a year, which no market has and whose squares could overflow
 
 
 @dataclass(frozen=True)
 class Curves:
-    """A row per day, oldest first, and a column per maturity, ascending. NaN where there is no quote."""
+    """Rates with a row for each day, oldest first, and a column for each maturity, shortest first.
+
+    A maturity that was not quoted is NaN.
+    """
 
     maturities: Floats
     labels: tuple[str, ...]
@@ -37,7 +40,7 @@ class Curves:
 
     @property
     def days(self) -> list[object]:
-        """The dates or, with none, the rows' numbers."""
+        """The dates, or the rows' numbers if there are none."""
         return list(range(1, len(self.rates) + 1) if self.dates is None else self.dates.to_pydatetime())
 
     @property
@@ -58,10 +61,10 @@ class Curves:
 
 @dataclass(frozen=True)
 class Quotes:
-    """Rates as they were given. `origins` holds each day's row or line, if they came as a history.
+    """Rates as the user gave them. `origins` holds each day's row or line, if they came as a history.
 
-    `headers` has what was written over each maturity's rates, where the user may have verified them.
-    Of a table with several currencies these are the first one's, which carry the `others`. A currency may
+    `headers` holds the text above each maturity's rates, where the user may have marked them as verified. For
+    a table with several currencies, this is the first currency and `others` holds the rest. A currency may
     have its `own` conventions.
     """
 
@@ -79,7 +82,7 @@ class Quotes:
     one_of_several: bool = False
 
     def each(self, stated: Stated) -> list["Quotes"]:
-        """The quotes of every currency, or of the one that the conventions choose."""
+        """Return the quotes of every currency, or of the one that the conventions choose."""
         every = [replace(self, others=()), *self.others]
         if not stated.currency or not self.currency:
             return every
@@ -93,7 +96,7 @@ class Quotes:
         return [replace(found[0], one_of_several=self.one_of_several or len(every) > 1)]
 
     def chosen(self, stated: Stated) -> "Quotes":
-        """The one curve that a function uses. Among several, the conventions must choose."""
+        """Return the one curve that a function uses. If there are several, the conventions must choose."""
         first, *rest = self.each(stated)
         if rest:
             known = listed([each.currency for each in (first, *rest)], 8).en
@@ -114,18 +117,19 @@ class Quotes:
         return replace(self, rates=self.rates[rows], dates=self.dates[rows], origins=self.origins[rows])
 
     def as_quoted(self, stated: Stated, days: int = 0, tau: float = 0.0) -> Curves:
-        """The latest `days` rows untouched, at maturities in their own unit.
+        """Return the latest `days` rows unconverted, at maturities in their own unit.
 
-        Labels count in the stated unit, or years. `tau` is one that the user fixed, to be checked.
+        Labels are converted to the stated unit, or to years. A `tau` that the user fixed is checked against
+        them.
         """
         return self.chosen(stated)._named(Quotes._as_quoted, stated, days, tau)
 
     def as_spot(self, stated: Stated, days: int = 0, tau: float = 0.0) -> Curves:
-        """The latest `days` rows as continuous spot rates, in fractions, at maturities in years."""
+        """Return the latest `days` rows as continuous spot rates, in fractions, at maturities in years."""
         return self.chosen(stated)._named(Quotes._as_spot, stated, days, tau)
 
     def _named(self, convert: Callable[..., Curves], stated: Stated, days: int, tau: float) -> Curves:
-        """Convert under this currency's conventions, and name it in whatever is said."""
+        """Convert under this currency's conventions, and name the currency in every note and error."""
         if not self.currency:
             return convert(self, stated, days, tau)
         try:
@@ -139,7 +143,7 @@ class Quotes:
         return replace(curves, notes=tuple(notes))
 
     def _last(self, days: int) -> "Quotes":
-        """The latest `days` rows, or all for 0, without the maturities that they never quote."""
+        """Return the latest `days` rows, or all for 0, without the maturities that they never quote."""
         rows = slice(-days, None)
         quoted = ~np.asarray(np.isnan(self.rates[rows]).all(axis=0))
         terms = tuple(term for term, kept in zip(self.maturities.terms, quoted, strict=True) if kept)
@@ -171,7 +175,7 @@ class Quotes:
                 'Las tasas escritas con % se leen como fracciones (5% es 0,05); indique "fraction" como '
                 "unidad.",
             )
-        # A forward rate starts at the maturity before it, so an empty column must not vanish unseen.
+        # A forward rate starts at the maturity before it, so an empty column must not be dropped.
         recent = self._last(days)
         if conventions.quote is Quote.FORWARD:
             recent = replace(recent, maturities=self.maturities, rates=self.rates[-days:])
@@ -192,7 +196,7 @@ class Quotes:
         return Curves(quoted.maturities[used], labels, spot[:, used], quoted.dates, notes)
 
     def _screened(self, maturities: Floats, conventions: Conventions, days: int) -> tuple[Text, ...]:
-        """Check every row, since the days that are not used show what is usual."""
+        """Check the quotes for slips. Every row is read, because the unused days show what is usual."""
         order = np.argsort(maturities, kind="stable")
         written = self.rates[:, order]
         labels: list[str] = [self.maturities.terms[at].given for at in order]
@@ -216,7 +220,7 @@ class Quotes:
         return tuple(screen_quotes(surface, days) or swapped_maturities(rates, labels))
 
     def _last_day_doubts(self, stated: Stated) -> tuple[Text, ...]:
-        """Every book is valued on the last day, so a row pasted in part moves every figure."""
+        """Return a note if the last day lacks maturities, because every book is valued on that day."""
         if len(self.rates) < 2:
             return ()
         before, last = ~np.isnan(self.rates[-2:])
@@ -252,18 +256,15 @@ class Quotes:
             error = InputError(
                 f"The forward rate to {quoted.labels[gaps[0]]} is blank, so the spot rate at {maturity} is "
                 "unknown.",
-                f"La tasa forward a {quoted.labels[gaps[0]]} está vacía, así que se ignora la spot a "
-                f"{maturity}.",
+                f"La tasa forward a {quoted.labels[gaps[0]]} está vacía, así que se desconoce la tasa spot "
+                f"a {maturity}.",
             )
         else:
-            error = InputError(
-                f"The quote {value:g} at {maturity} gives no usable spot rate; check its unit and kind.",
-                f"La cotización {value:g} a {maturity} no da una tasa spot válida; revise unidad y tipo.",
-            )
+            error = quotes.unusable_quote(value, maturity)
         return error if self.origins is None else error.at(name_place(int(self.origins[row]), self.unit))
 
 
 def _tau_doubts(tau: float, maturities: Floats) -> tuple[Text, ...]:
-    """A fixed tau should put the hump of the curve among the maturities, or not far off."""
+    """Return a caution if a fixed tau puts the hump of the curve far from the maturities."""
     shortest = maturities[maturities > 0].min(initial=np.inf)
     return tau_doubts(tau, 0.5 * shortest / HUMP, 5 * maturities.max())

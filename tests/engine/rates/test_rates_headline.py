@@ -121,7 +121,7 @@ def test_a_hole_in_the_dates_is_not_one_days_loss():
     holed = history.drop(history.index[540:790])
     result = headline(holed, FLOWS, conventions=SPOT)
     assert result.rows[0].value < 1.5 * values(curves(800))[0]
-    assert "Gaps in the dates: 1" in result.table["notes"][0]
+    assert "The dates have gaps (1)" in result.table["notes"][0]
     assert history.index[539] not in set(result.forecasts["date"])
 
 

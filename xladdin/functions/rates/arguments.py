@@ -24,7 +24,8 @@ from xladdin.registry.declaration import Arg
 
 SCENARIOS = 10_000
 _LONGEST_CACHED_BOOK = 5_000  # rows
-# Discount factors or rates to compute: some ten seconds in a cell, and a quarter of an hour in a full run.
+# These limits count the discount factors or rates to compute. They allow about ten seconds in a cell, and a
+# quarter of an hour in a full run.
 _WORK_IN_CELL, _WORK_IN_FULL_RUN = 400_000_000, 40_000_000_000
 
 
@@ -33,7 +34,7 @@ def check_work(curves: int, points: int) -> None:
         f"Computing {curves:,} curves at {points:,} payment dates or maturities",
         f"Calcular {curves} curvas en {points} fechas de pago o plazos",
     )
-    remedy = Text("use fewer of either", "reduzca unas u otros")
+    remedy = Text("use fewer curves or fewer dates", "use menos curvas o menos fechas")
     limits.check_work(curves * points, _WORK_IN_CELL, _WORK_IN_FULL_RUN, what=what, remedy=remedy)
 
 
@@ -44,7 +45,7 @@ def _read_book(grid: Grid) -> Positions:
 
 
 def unread_curve(grid: Grid) -> Grid:
-    """The rates are read together with their maturities, which may be another argument."""
+    """Pass the cells on unread, because their maturities may be in another argument."""
     return grid
 
 
@@ -76,10 +77,12 @@ History = Annotated[
     Arg(
         remembered(read_history),
         Text(
-            "Rates with maturities across (30D, 3M, 10Y, or numbers) and dates down. A blank is a maturity "
-            "not quoted that day. With a column currency, it holds a curve for each.",
-            "Tasas con los plazos arriba (30D, 3M, 10A o números) y las fechas hacia abajo. Una celda "
-            "vacía es un plazo sin cotización ese día. Con una columna moneda, trae una curva de cada una.",
+            "A table of rates, with maturities across (30D, 3M, 10Y, or numbers) and dates down. A blank "
+            "means that a maturity was not quoted that day. Add a column currency to give a curve for each "
+            "currency.",
+            "Una tabla de tasas, con los plazos arriba (30D, 3M, 10A o números) y las fechas hacia abajo. "
+            "Una celda vacía es un plazo sin cotización ese día. Agregue una columna moneda para dar una "
+            "curva de cada moneda.",
         ),
     ),
 ]
@@ -120,10 +123,11 @@ FitConventions = Annotated[
     Arg(
         read_conventions,
         Text(
-            'Words such as "percent par semiannual". With them, the fit is to continuous spot rates, as '
-            "fractions. Default: the rates are fitted as quoted.",
-            'Palabras como "porcentaje par semestral". Con ellas se ajustan tasas spot continuas, en '
-            "fracciones. Por defecto las tasas se ajustan tal como se cotizan.",
+            'How the rates are quoted, as in "percent par semiannual". If given, the curve is fitted to '
+            "continuous spot rates, as fractions. Default: the rates are fitted as quoted.",
+            'Cómo se cotizan las tasas, por ejemplo "porcentaje par semestral". Si se indica, la curva se '
+            "ajusta a tasas spot continuas, en fracciones. Por defecto, las tasas se ajustan tal como se "
+            "cotizan.",
         ),
     ),
 ]
@@ -145,9 +149,10 @@ Tau = Annotated[
     Arg(
         number(0),
         Text(
-            "A fixed tau, in the maturities' unit (years, for labels). Default, or 0: the best tau.",
-            "Un tau fijo, en la unidad de los plazos (años, si son etiquetas). Por defecto, o con 0: el "
-            "mejor tau.",
+            "A fixed tau, in the maturities' unit (years, for labels). If omitted or 0, the tau with the "
+            "least squared error is used.",
+            "Un tau fijo, en la unidad de los plazos (años, si son etiquetas). Si se omite o es 0, se usa "
+            "el tau de menor error cuadrático.",
         ),
     ),
 ]
@@ -156,10 +161,10 @@ Sigma = Annotated[
     Arg(
         number(0, 10),
         Text(
-            "Vasicek's sigma, fixed, as a fraction per year; VASICEK_HISTORY gives one. Default, or 0: "
-            "fitted.",
-            "Sigma de Vasicek, fijo, como fracción anual; VASICEK_HISTORY da uno. Por defecto, o con 0: se "
-            "ajusta.",
+            "A fixed sigma for Vasicek's model, as a fraction per year; VASICEK_HISTORY estimates one. If "
+            "omitted or 0, it is fitted to the curve.",
+            "Un sigma fijo para el modelo de Vasicek, como fracción anual; VASICEK_HISTORY estima uno. Si "
+            "se omite o es 0, se ajusta a la curva.",
         ),
     ),
 ]
@@ -168,8 +173,8 @@ Window = Annotated[
     Arg(
         whole(0, limits.ROWS),
         Text(
-            "How many of the latest days to use. Default, or 0: all.",
-            "Cuántos de los últimos días usar. Por defecto, o con 0: todos.",
+            "How many of the latest days to use. If omitted or 0, all are used.",
+            "Cuántos de los últimos días usar. Si se omite o es 0, se usan todos.",
         ),
     ),
 ]
@@ -178,10 +183,10 @@ Laws = Annotated[
     Arg(
         choice(*LAWS),
         Text(
-            'Laws of the coefficients: "best" by K-S (default), "paper" (fatigue life, lognormal, beta, '
-            'Laplace) or "normal".',
-            'Distribuciones de los coeficientes: "best", la mejor por K-S (por defecto); "paper" (vida a '
-            'fatiga, lognormal, beta, Laplace); o "normal".',
+            'The distributions of the coefficients: "best" by the Kolmogorov-Smirnov test (default), '
+            '"paper" (fatigue life, lognormal, beta and Laplace) or "normal".',
+            'Las distribuciones de los coeficientes: "best", la mejor según Kolmogorov-Smirnov (por '
+            'defecto); "paper" (vida a la fatiga, lognormal, beta y Laplace); o "normal".',
         ),
     ),
 ]

@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.rates import shocks
 from engine.stats.headline import TOTAL
-from engine.text import Text, is_caution
+from engine.text import Text, figure_text, is_caution, join
 from xladdin.functions.rates import samples
 from xladdin.functions.rates.arguments import (
     CONVENTIONS_HELP,
@@ -41,8 +41,10 @@ _SIZE_HELP = {
     )
 }
 FLOOR_HELP = Text(
-    "No shock takes a rate below this, in basis points: 0 or less, such as -100. Default: no floor.",
-    "Ningún choque baja una tasa de aquí, en puntos básicos: 0 o menos, como -100. Por defecto, sin piso.",
+    "The floor below which no shock takes a rate, in basis points. It is 0 or less, such as -100. Default: "
+    "no floor.",
+    "El piso bajo el cual ningún choque lleva una tasa, en puntos básicos. Es 0 o menos, como -100. Por "
+    "defecto, sin piso.",
 )
 KEYS = {
     "conventions": Key(read_conventions, CONVENTIONS_HELP, ("convenciones",)),
@@ -78,7 +80,7 @@ _NO_OFFSET = Text(
 
 @dataclass(frozen=True)
 class _Shocked:
-    """A row for each part of the book. `terms` has its sizes and floor, in basis points."""
+    """The value and losses of each currency of a book. `terms` has its sizes and floor in basis points."""
 
     terms: list[dict[str, float]]
     values: Floats
@@ -100,7 +102,8 @@ class _Shocked:
                     "varían por moneda y supervisor.",
                 ).at(part.currency or "settings")
             if set(SIZES) & set(own):
-                own_sizes.append(f"{part.currency} " + "/".join(f"{given[name]:g}" for name in SIZES))
+                sizes = join([figure_text(given[name], "g") for name in SIZES], "/")
+                own_sizes.append(f"{part.currency} " + sizes)
             else:
                 sharing.append(part.currency)
             parallel, short, long = (given[name] / 1e4 for name in SIZES)
@@ -108,9 +111,12 @@ class _Shocked:
                 shocks.shock_losses(part.flows, part.market.curve, parallel, short, long, _floor(given))
             )
         notes = [*book.valuation_notes, *([_NO_OFFSET] if book.several else [])]
-        if shown := "; ".join(own_sizes):
-            lead = Text("Sizes from the table of currencies", "Tamaños de la tabla de monedas")
-            notes.append(lead + Text(" (parallel/short/long): ", " (paralelo/corto/largo): ") + f"{shown}.")
+        if own_sizes:
+            lead = Text(
+                "Sizes from the table of currencies (parallel/short/long): ",
+                "Tamaños de la tabla de monedas (paralelo/corto/largo): ",
+            )
+            notes.append(lead + join(own_sizes, "; ") + ".")
         if book.several and (shown := ", ".join(sharing)):
             notes.append(
                 Text(f"The general sizes apply to {shown}.", f"Los tamaños generales rigen para {shown}.")

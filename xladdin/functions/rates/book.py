@@ -78,7 +78,7 @@ def rates_positions(
     duration: list[float | None] = [
         each / worth if worth else None for each, worth in zip(timed.tolist(), value.tolist(), strict=True)
     ]
-    # A net value may be near zero, so its duration would be a ratio with no meaning.
+    # A net value may be near zero, so its duration would be meaningless.
     for net in (0, *range(3, len(groups))):
         duration[net] = None
     columns = {"amount": amount, "present_value": value, "duration": duration, "pv01": pv01}

@@ -1,4 +1,4 @@
-"""Converting quotes, and reading a curve at any maturity."""
+"""Functions that convert quotes, and that read a curve at any maturity."""
 
 from dataclasses import replace
 from functools import partial
@@ -40,7 +40,7 @@ Target = Annotated[
 
 
 def present(values: Floats) -> list[float | None]:
-    """A maturity or a day with no figure is an empty cell."""
+    """Return the values as cells, with an empty cell in place of each NaN."""
     listed: list[float | None] = np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
     return listed
 
@@ -108,10 +108,12 @@ def curve_convert(
 
 @rates_function(
     Text(
-        "How a history of curves was read: its dates and size, and the last day's shortest and longest "
-        "rates, as effective annual spot rates in fractions. Check these before trusting any result.",
-        "Cómo se leyó una historia de curvas: fechas, tamaño, y las tasas más corta y más larga del último "
-        "día, como tasas spot efectivas anuales en fracciones. Revíselas antes de confiar en un resultado.",
+        "Shows how a history of curves was read: its dates and size, and the last day's shortest and "
+        "longest rates, as effective annual spot rates in fractions. Check these before trusting any "
+        "result.",
+        "Muestra cómo se leyó una historia de curvas: fechas, tamaño, y las tasas más corta y más larga "
+        "del último día, como tasas spot efectivas anuales en fracciones. Revíselas antes de confiar en un "
+        "resultado.",
     ),
     lambda: [samples.short_history(), samples.CONVENTIONS],
 )
@@ -193,11 +195,12 @@ def curve_discount(curve: AnyCurve, maturities: Terms, conventions: CurveConvent
 
 
 def _as_typed(model: Model, conventions: Stated, target: Stated) -> bool:
-    """The bare formula needs no conventions: its result is in whatever unit its betas are."""
+    """Return whether the formula is used with no conventions, so that its result is in its betas' unit."""
     return not (model.own.describes_rates or conventions.describes_rates or target != UNSTATED)
 
 
 def _own_axis(model: Model, maturities: Maturities, conventions: Stated) -> Floats:
+    """Return the maturities in the unit of the model's tau."""
     own = model.own.over(conventions)
     if own.time_unit is not None:
         return maturities.years(conventions.over(model.own)) / own.years_per_unit

@@ -46,7 +46,8 @@ from xladdin.registry.headlines import (
 )
 from xladdin.registry.results import Table
 
-# Curves times the losses that each forecast ranks: some ten seconds in a cell.
+# These limits count the curves times the losses that each forecast sorts. The first allows about ten seconds
+# in a cell.
 _WORK_IN_CELL, _WORK_IN_FULL_RUN = 100_000_000, 10_000_000_000
 _KEYS = {
     "conventions": Key(read_conventions, CONVENTIONS_HELP, ("convenciones",)),

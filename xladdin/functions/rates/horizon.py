@@ -64,6 +64,7 @@ def _legs(book: OpenBook) -> tuple[pd.Index, list[Leg], list[Text]]:
 
 
 def _spacing_notes(dates: pd.Index) -> list[Text]:
+    """Return a note if the rows are not a day apart, because the horizon is counted in rows."""
     if not isinstance(dates, pd.DatetimeIndex):
         return []
     step = days_between_rows(dates)
@@ -78,8 +79,9 @@ def _spacing_notes(dates: pd.Index) -> list[Text]:
         return []
     return [
         Text(
-            f"The horizon counts rows, and these are not all a day apart: the widest is {widest:.0f} days.",
-            f"El horizonte cuenta filas, y estas no distan todas un día: lo máximo es {widest:.0f} días.",
+            f"The horizon counts rows, and these are not all a day apart: the widest gap is {widest:.0f} "
+            "days.",
+            f"El horizonte cuenta filas, y no todas distan un día: el mayor hueco es de {widest:.0f} días.",
         )
     ]
 
@@ -90,7 +92,7 @@ def _tested(
     dates, legs, notes = _legs(book)
     check_work(len(legs) * len(dates) // horizon, 4 * window)
     result = _backtest(legs, p, horizon, window)
-    # A report lists cautions apart from their tables, where this one could be taken for the headline's.
+    # A report lists cautions apart from their tables, so this one must say that it is not about the headline.
     days = days_of_rows(dates, horizon)
     which = Text(f"{days}-day horizon VaR", f"VaR a horizonte de {days} {'día' if days == 1 else 'días'}")
     judged = [note.prefixed(which) if is_caution(note) else note for note in result.verdict.notes]
@@ -181,8 +183,8 @@ def rates_forecasts(
         Arg(
             whole(0, limits.ROWS),
             Text(
-                "How many of the latest periods to list. Default, or 0: all.",
-                "Cuántos de los últimos períodos listar. Por defecto, o con 0: todos.",
+                "How many of the latest periods to list. If omitted or 0, all are listed.",
+                "Cuántos de los últimos períodos listar. Si se omite o es 0, se listan todos.",
             ),
         ),
     ] = 0,

@@ -1,4 +1,4 @@
-"""The paper's VaR: the spread of a book's value over simulated levels of the curve."""
+"""The paper's VaR, from the distribution of a book's value over simulated levels of the curve."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -51,10 +51,10 @@ Families = Annotated[
     Arg(
         choices(*FITTED_FAMILIES),
         Text(
-            'Laws to fit besides the normal: any of "glo", "gev" and "stable", which is slowest. Default: '
-            "all.",
-            'Distribuciones por ajustar además de la normal: "glo", "gev" o "stable", la más lenta. Por '
-            "defecto, todas.",
+            'The distributions to fit besides the normal: any of "glo" (generalized logistic), "gev" '
+            '(generalized extreme value) and "stable", which is the slowest. Default: all.',
+            'Las distribuciones que se ajustan además de la normal: "glo" (logística generalizada), "gev" '
+            '(valores extremos generalizada) o "stable", la más lenta. Por defecto, todas.',
         ),
     ),
 ]
@@ -65,20 +65,21 @@ PARTS = {
     "worst_1": Text("Losses in the worst 1%", "Pérdidas del peor 1%"),
 }
 _NEAR_ZERO = Text(
-    "The mean value is within one deviation of zero, so losses are given as amounts only.",
-    "El valor medio está a menos de una desviación de cero, así que las pérdidas solo se dan como montos.",
+    "The mean value is within one standard deviation of zero, so losses are given as amounts only.",
+    "El valor medio está a menos de una desviación estándar de cero, así que las pérdidas solo se dan como "
+    "montos.",
 )
 
 
 @dataclass(frozen=True)
 class _Run:
-    """`model` has tau in years, as the flows have their times. `past` is the value on each fitted curve."""
+    """One simulation of a book. `model` has tau in years, and `past` is the value on each fitted curve."""
 
     flows: CashFlows
     model: simulation.CoefficientModel
     values: SimulatedValues
     past: Floats
-    spread_ratio: float  # of simulated to past deviation, for the rate or value where it is furthest from 1
+    spread_ratio: float  # the ratio of the spread check
     notes: tuple[Text, ...]
 
 
@@ -135,12 +136,12 @@ def _quick_example() -> list[object]:
 
 @rates_function(
     Text(
-        "The paper's VaR and ES at 95% and 99%: the fall from a book's mean value over simulated curve "
-        "levels. It has no horizon. Rows: the draws, fitted glo, gev, stable and normal laws, and the past "
-        "curves.",
+        "The paper's VaR and ES at 95% and 99%: the fall from a book's mean value over simulated levels of "
+        "the curve. It has no horizon. The rows come from the draws, from distributions fitted to them, "
+        "and from the past curves.",
         "VaR y ES del artículo al 95% y 99%: la caída desde el valor medio de la cartera entre niveles "
-        "simulados de la curva. No tiene horizonte. Filas: simulación, ajustes glo, gev, estable y normal, "
-        "y curvas pasadas.",
+        "simulados de la curva. No tiene horizonte. Las filas salen de la simulación, de distribuciones "
+        "ajustadas a ella y de las curvas pasadas.",
     ),
     _quick_example,
 )
@@ -210,10 +211,10 @@ def rates_values(
 
 @rates_function(
     Text(
-        "The best law by K-S (glo, gev, stable or normal) for a book's simulated values, and for its "
-        "losses from the mean in the worst 5% and 1% of them.",
-        "La mejor distribución por K-S (glo, gev, estable o normal) para los valores simulados de una "
-        "cartera y para sus pérdidas desde la media en el peor 5% y 1%.",
+        "The distribution that best fits a book's simulated values, and its losses from the mean in the "
+        "worst 5% and 1% of them. The Kolmogorov-Smirnov test chooses among glo, gev, stable and normal.",
+        "La distribución que mejor ajusta los valores simulados de una cartera, y sus pérdidas desde la "
+        "media en el peor 5% y 1%. La prueba de Kolmogorov-Smirnov elige entre glo, gev, estable y normal.",
     ),
     _quick_example,
 )
@@ -245,7 +246,8 @@ def rates_tail_laws(
 
 @rates_function(
     Text(
-        "For charts: the histogram of each series of RATES_TAIL_LAWS beside its law, in 24 rows each.",
+        "For charts: the histogram of each series of RATES_TAIL_LAWS beside its fitted distribution, in 24 "
+        "rows each.",
         "Para gráficos: el histograma de cada serie de RATES_TAIL_LAWS junto a su distribución, en 24 "
         "filas cada una.",
     ),

@@ -44,7 +44,7 @@ def panel_table(
     own: Stated,
     flags: Mapping[Text, Flags],
 ) -> Table:
-    """A row per day. Flags are counted in the notes, since a note per day would bury the rest."""
+    """Lay out a row for each day. Flags are counted, because a note for each day would bury the others."""
     check_size(len(points), len(columns) + 4)
     flags = {**flags, TOO_FEW: np.isnan(columns["rmse"])}
     cells = {name: present(column) for name, column in columns.items()}
@@ -53,11 +53,11 @@ def panel_table(
 
 
 def _to_fit(quotes: Quotes, stated: Stated, days: int, tau: float = 0.0) -> tuple[Curves, Stated]:
-    """The curves with maturities in the unit of tau, and the conventions that their parameters will have."""
+    """Return the curves with maturities in the unit of tau, and the conventions of the fitted parameters."""
     quotes = quotes.chosen(stated)
     stated = quotes.own.over(stated)
     time_unit = stated.time_unit or (TimeUnit.YEARS if quotes.maturities.labelled else None)
-    # Spot rates are per year of the time axis, which only 30/360 alters.
+    # Spot rates are per year of the time axis, and only 30/360 changes that axis.
     axis = DayCount.THIRTY_360 if stated.days is DayCount.THIRTY_360 else None
     if not stated.describes_rates:
         return quotes.as_quoted(stated, days, tau), Stated(day_count=stated.day_count, time_unit=time_unit)

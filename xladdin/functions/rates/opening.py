@@ -1,4 +1,4 @@
-"""Puts a table of positions on its curves: a part for each currency, all in one reporting unit."""
+"""Matches a table of positions to its curves, as a part for each currency in one reporting unit."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -28,8 +28,8 @@ from xladdin.reading.positions import Positions
 from xladdin.reading.quotes import Curves, Quotes
 
 _EARNS_FROM_TODAY = Text(
-    "Positions that pay at maturity earn from today only. To count the interest already accrued, give their "
-    "start_date.",
+    "Positions that pay at maturity earn from today only. To count the interest that they have already "
+    "accrued, give their start_date.",
     "Las posiciones que pagan al vencimiento devengan solo desde hoy. Para contar los intereses ya "
     "devengados, indique su fecha de inicio.",
 )
@@ -45,7 +45,7 @@ _NO_CURRENCY = Text(
 
 @dataclass(frozen=True)
 class Part:
-    """The positions in one currency, which are the `rows` of the table. A model has no `curves`."""
+    """The positions in one currency, which are the table's `rows`. `curves` is `None` for a fitted model."""
 
     currency: str
     rows: Integers
@@ -58,6 +58,8 @@ class Part:
 
 @dataclass(frozen=True)
 class OpenBook:
+    """A book whose positions have been matched to their curves and converted to cash flows."""
+
     parts: tuple[Part, ...]
     notes: tuple[Text, ...]
 

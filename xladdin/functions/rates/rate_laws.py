@@ -1,4 +1,4 @@
-"""The law of the simulated rate at each maturity."""
+"""The distribution of the simulated rate at each maturity."""
 
 from dataclasses import astuple, fields
 
@@ -39,10 +39,10 @@ def _example() -> list[object]:
 
 @rates_function(
     Text(
-        "The skewness, excess kurtosis and best law by K-S of the simulated rate at seven of the history's "
-        "maturities, from the first 10,000 curves.",
-        "La asimetría, el exceso de curtosis y la mejor distribución por K-S de la tasa simulada en siete "
-        "plazos de la historia, con las primeras 10 000 curvas.",
+        "The skewness, excess kurtosis and best distribution by the Kolmogorov-Smirnov test of the "
+        "simulated rate at seven of the history's maturities, from the first 10,000 curves.",
+        "La asimetría, el exceso de curtosis y la mejor distribución según Kolmogorov-Smirnov de la tasa "
+        "simulada en siete plazos de la historia, con las primeras 10 000 curvas.",
     ),
     _example,
 )
@@ -66,8 +66,8 @@ def ns_rate_laws(
 
 @rates_function(
     Text(
-        "For charts: the histogram of the simulated rate beside its best law, in 24 rows for each maturity "
-        "of NS_RATE_LAWS.",
+        "For charts: the histogram of the simulated rate beside its best distribution, in 24 rows for each "
+        "maturity of NS_RATE_LAWS.",
         "Para gráficos: el histograma de la tasa simulada junto a su mejor distribución, en 24 filas por "
         "cada plazo de NS_RATE_LAWS.",
     ),

@@ -37,19 +37,19 @@ def curve() -> list[list[Cell]]:
 
 
 def parameters() -> list[list[Cell]]:
-    """The fit of annex 1, with tau in days."""
+    """Return the fit of the paper's annex 1, with tau in days."""
     return [["tau", 337.53], ["beta1", 0.19427], ["beta2", -0.092139], ["beta3", -0.0000039]]
 
 
 def holidays() -> list[list[Cell]]:
-    """Three holidays a year, of no country in particular."""
+    """Return three holidays a year, of no country in particular."""
     days = (datetime(year, *day) for year in range(2026, 2030) for day in ((1, 1), (5, 1), (12, 25)))
     rows: list[list[Cell]] = [[day] for day in days]
     return [["holiday"], *rows]
 
 
 def currencies() -> list[list[Cell]]:
-    """Invented rates and sizes, to show the table's form."""
+    """Return invented exchange rates and shock sizes, to show the table's form."""
     return [
         ["currency", "exchange_rate", "parallel_bp", "short_bp", "long_bp", "floor_bp"],
         ["ARS", 1.0, 400.0, 500.0, 300.0, None],
@@ -58,7 +58,7 @@ def currencies() -> list[list[Cell]]:
 
 
 def book() -> list[list[Cell]]:
-    """A 24-month loan funded by deposits that roll monthly. Its size and rate are ours."""
+    """Return a 24-month loan funded by deposits that reprice monthly. Its size and rate are invented."""
     return [
         ["name", "side", "amount", "maturity", "rate_type", "rate", "spread", "frequency", "amortisation"],
         ["Loan", "asset", 1_000_000.0, "24M", "fixed", 0.24, None, "monthly", "annuity"],

@@ -1,4 +1,4 @@
-"""The paper's simulation of curves: the coefficients' laws, `mu` and `A`, and the curves drawn."""
+"""The paper's simulation of curves: the coefficients' distributions, `mu` and `A`, and the curves drawn."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -57,7 +57,10 @@ def _fitted(
 
 @dataclass(frozen=True)
 class Setup:
-    """`coefficients` and the model have tau in the user's unit, of `years_per_unit` years."""
+    """A history's fitted coefficients and the model calibrated to them.
+
+    Both have tau in the user's unit, which is `years_per_unit` years long.
+    """
 
     curves: Curves
     coefficients: Floats
@@ -88,12 +91,13 @@ class Setup:
 
 
 def law_cells(law: Law | None) -> list[object]:
+    """Return a distribution's family and parameters, padded to the width of `LAW_COLUMNS`."""
     cells: list[object] = [law.family, *law.parameters.values()] if law else []
     return cells + [None] * (len(LAW_COLUMNS) - len(cells))
 
 
 def density_table(series: Iterable[tuple[object, Floats, Law | None]], notes: Sequence[Text]) -> Table:
-    """`BINS` rows for each series: the share of its values in each bin, and its law's."""
+    """Lay out `BINS` rows for each series, with the observed and the fitted share of each bin."""
     rows: list[Sequence[object]] = []
     for name, values, law in series:
         # A few far draws would otherwise squeeze all the rest into one bin.
@@ -116,11 +120,12 @@ def _simulated_example() -> list[object]:
 
 @rates_function(
     Text(
-        "The law that the simulation gives each Nelson-Siegel coefficient, with its K-S, Anderson-Darling "
-        "and chi-square tests, 5% critical values and ranks. The p-values take the parameters as known.",
-        "La distribución que la simulación da a cada coeficiente de Nelson-Siegel, con sus pruebas K-S, "
-        "Anderson-Darling y chi cuadrado, valores críticos al 5% y rangos. Los valores p suponen "
-        "parámetros conocidos.",
+        "The distribution that the simulation uses for each Nelson-Siegel coefficient, with its "
+        "Kolmogorov-Smirnov, Anderson-Darling and chi-square tests, their 5% critical values and its "
+        "ranks. The p-values take the parameters as known.",
+        "La distribución que la simulación usa para cada coeficiente de Nelson-Siegel, con sus pruebas de "
+        "Kolmogorov-Smirnov, Anderson-Darling y chi cuadrado, valores críticos al 5% y rangos. Los valores "
+        "p suponen parámetros conocidos.",
     ),
     _example,
 )
@@ -135,9 +140,10 @@ def ns_laws(
         Arg(
             whole(0, 2_000),
             Text(
-                "Bootstrap samples for a K-S p-value that allows for the fit. Default, or 0: none.",
-                "Muestras bootstrap para un valor p de K-S que considere el ajuste. Por defecto, o con 0: "
-                "ninguna.",
+                "The number of bootstrap samples for a Kolmogorov-Smirnov p-value that allows for the "
+                "estimated parameters. If omitted or 0, that p-value is not computed.",
+                "El número de muestras bootstrap para un valor p de Kolmogorov-Smirnov que considere los "
+                "parámetros estimados. Si se omite o es 0, no se calcula ese valor p.",
             ),
         ),
     ] = 0,
@@ -170,10 +176,10 @@ def ns_laws(
 
 @rates_function(
     Text(
-        "The mean `mu` of the Nelson-Siegel coefficients, their deviation and median, and the Cholesky "
-        "factor A of their covariance. Curves are simulated as mu + A theta.",
-        "La media `mu` de los coeficientes de Nelson-Siegel, su desviación y mediana, y el factor de "
-        "Cholesky A de su covarianza. Las curvas se simulan como mu + A theta.",
+        "The mean `mu` of the Nelson-Siegel coefficients, their standard deviation and median, and the "
+        "Cholesky factor A of their covariance. Curves are simulated as mu + A theta.",
+        "La media `mu` de los coeficientes de Nelson-Siegel, su desviación estándar y mediana, y el factor "
+        "de Cholesky A de su covarianza. Las curvas se simulan como mu + A theta.",
     ),
     _example,
 )
@@ -187,7 +193,8 @@ def ns_moments(history: History, conventions: Conventions, window: Window = 0, t
 
 @rates_function(
     Text(
-        "For charts: the histogram of each Nelson-Siegel coefficient beside its law, in 24 rows each.",
+        "For charts: the histogram of each Nelson-Siegel coefficient beside its fitted distribution, in 24 "
+        "rows each.",
         "Para gráficos: el histograma de cada coeficiente de Nelson-Siegel junto a su distribución, en 24 "
         "filas cada uno.",
     ),
@@ -231,10 +238,11 @@ def ns_simulate(
 
 @rates_function(
     Text(
-        "The mean simulated curve with its 5% and 95% bands, and the simulated against the historical "
-        "deviation at each maturity. A ratio far from 1 means that the simulation misses history.",
-        "La curva media simulada con sus bandas de 5% y 95%, y la desviación simulada frente a la "
-        "histórica a cada plazo. Una razón lejos de 1 indica que la simulación no reproduce la historia.",
+        "The mean simulated curve with its 5% and 95% bands, and the simulated and historical standard "
+        "deviation at each maturity. A ratio far from 1 means that the simulation does not reproduce the "
+        "history.",
+        "La curva media simulada con sus bandas de 5% y 95%, y la desviación estándar simulada e histórica "
+        "a cada plazo. Una razón lejos de 1 indica que la simulación no reproduce la historia.",
     ),
     _simulated_example,
 )

@@ -35,8 +35,8 @@ from xladdin.registry.results import Keys, Table
 FAMILY_CURVES, FAMILY_POINTS = 6, 25
 _BUSINESS_DAYS = 252
 _SIGMA_FROM_CURVE = Text(
-    "A sigma fitted to a curve only shapes it, and may be far from the short rate's volatility; "
-    "VASICEK_HISTORY gives that.",
+    "A sigma that is fitted to a curve only sets its shape, and may be far from the short rate's "
+    "volatility, which VASICEK_HISTORY estimates.",
     "Un sigma ajustado a una curva solo le da forma, y puede distar mucho de la volatilidad de la tasa "
     "corta; VASICEK_HISTORY da esta última.",
 )
@@ -113,15 +113,17 @@ def vasicek_history(
         Arg(
             number(0, 10_000),
             Text(
-                "Observations in a year. Default, or 0: from the dates, or 252 without dates.",
-                "Observaciones por año. Por defecto, o con 0: según las fechas, o 252 si no hay fechas.",
+                "The number of observations in a year. If omitted or 0, it comes from the dates, or is 252 "
+                "without dates.",
+                "El número de observaciones por año. Si se omite o es 0, sale de las fechas, o es 252 si "
+                "no hay fechas.",
             ),
         ),
     ] = 0.0,
 ) -> Keys:
     curves = rates.as_spot(conventions, window)
     gaps = np.isnan(curves.rates).sum(axis=0)
-    # A few missing days cost less than moving to a longer maturity would.
+    # Skipping a few missing days does less harm than using a longer maturity.
     column = int(np.argmax(gaps <= gaps.min() + 0.02 * len(curves.rates)))
     series = curves.rates[:, column][~np.isnan(curves.rates[:, column])]
     notes = list(curves.notes)
@@ -148,7 +150,7 @@ def vasicek_history(
 
 
 def _fitted(model: str, curves: Curves, at: Floats, tau: float, sigma: float) -> tuple[Floats, list[Text]]:
-    """Each day's fitted curve at the maturities `at`. `tau` is in years."""
+    """Return each day's fitted curve at the maturities `at`, and the fits' notes. `tau` is in years."""
     if model == "vasicek":
         panel = vasicek.fit_panel(curves.maturities, curves.rates, sigma or None)
         return vasicek.spot_rates(panel.parameters, at), [
@@ -244,7 +246,7 @@ def curve_family(
     usable = np.flatnonzero(points >= min(points.max(), len(vasicek.PARAMETERS)))
     rows = usable[np.linspace(0, len(usable) - 1, FAMILY_CURVES).round().astype(int)]
     names = [f"#{row + 1}" if curves.dates is None else f"{curves.dates[row]:%Y-%m-%d}" for row in rows]
-    # Curves bend most at the short end, so the points crowd there.
+    # Curves bend most at the short end, so the points are closer together there.
     years = np.linspace(curves.maturities[0] ** 0.5, curves.maturities[-1] ** 0.5, FAMILY_POINTS) ** 2
     chosen = Curves(curves.maturities, curves.labels, curves.rates[rows], None, ())
     fitted, _ = _fitted(model, chosen, years, tau * conventions.years_per_unit, sigma)

@@ -231,7 +231,7 @@ def test_the_papers_laws_with_a_bootstrap():
     laws = rows(udfs.NS_LAWS(samples.history(), samples.CONVENTIONS, 411, None, "paper", 20))
     assert [laws[name]["family"] for name in ("tau", "beta2", "beta3")] == ["fatigue_life", "beta", "laplace"]
     # The sample's beta1 leans left, which no lognormal does.
-    assert "beta1: the law asked for has no usable fit" in laws["tau"]["notes"]
+    assert "beta1: the distribution that was asked for has no usable fit" in laws["tau"]["notes"]
     assert laws["tau"]["ks_critical"] == pytest.approx(0.06699, abs=1e-5)  # annex 2
     assert laws["tau"]["chi_square_critical"] == pytest.approx(15.507, abs=1e-3)
     assert all(0 < row["ks_bootstrap_p"] <= 1 for row in laws.values())

@@ -244,3 +244,16 @@ def test_holidays_reach_the_headline_and_a_wrong_list_is_refused():
     assert udfs.RATES_HEADLINE(history, book, settings, None, HOLIDAYS)[1][2] == pytest.approx(
         direct.rows[0].value
     )
+
+
+def test_the_table_of_currencies_may_have_remarks_and_no_other_column():
+    table = [["moneda", "tipo de cambio", "Observaciones"], ["CLP", 1.0, None], ["UF", 40.0, "Banco Central"]]
+    assert udfs.RATES_PV(CURVES, BOOK, WORDS, None, None, table) == pytest.approx(PESOS + UF)
+    with pytest.raises(InputError, match='"paralelos" is not one of its headers'):
+        udfs.RATES_PV(CURVES, BOOK, WORDS, None, None, [[*table[0][:2], "paralelos"], *table[1:]])
+
+
+def test_a_spanish_message_has_a_decimal_comma():
+    with pytest.raises(InputError) as refused:
+        udfs.RATES_VAR(samples.history(40), samples.book(), WORDS, 0.995)
+    assert "al 0,995 necesita" in refused.value.text.es and "at 0.995 needs" in refused.value.text.en

@@ -73,16 +73,16 @@ def _shocks_page(inputs: Inputs) -> tuple[Block, Block]:
         Column("present_value", VALUE, MONEY),
         Column("pv01", "PV01", MONEY),
         Column("worst_scenario", Text("Worst shock", "Peor choque"), COUNT, _SHOCK_NAMES, width=130),
-        Column("worst_loss", Text("Its loss", "Su pérdida"), MONEY),
+        Column("worst_loss", Text("Worst loss", "Peor pérdida"), MONEY),
         Column("worst_over_tier1", Text("Over Tier 1", "Sobre el nivel 1"), PERCENT),
         Column("nii_up", Text("Income, rates up", "Margen, tasas al alza"), MONEY),
         Column("nii_down", Text("Income, rates down", "Margen, tasas a la baja"), MONEY),
     ]
     help = Text(
-        "Income is the change in 12 months' net interest income under the parallel shocks, with a constant "
-        "balance sheet. A negative change is a fall.",
-        "El margen es el cambio del margen de intereses a 12 meses con los choques paralelos y un balance "
-        "constante. Un cambio negativo es una caída.",
+        "The last two columns are the change in 12 months' net interest income under the parallel shocks, "
+        "with a constant balance sheet. A negative change is a fall.",
+        "Las dos últimas columnas son el cambio del margen de intereses a 12 meses con los choques "
+        "paralelos y un balance constante. Un cambio negativo es una caída.",
     )
     heading = Text("Capital and income", "Capital y margen")
     measures = sheet.table(heading, inputs.basel(), columns, 1 + CURRENCY_ROOM, help=help, optional=book.live)

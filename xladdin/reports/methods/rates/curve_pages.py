@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.rates.nelson_siegel import COEFFICIENTS
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin.functions.rates.vasicek import FAMILY_CURVES, FAMILY_POINTS
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
@@ -34,7 +34,7 @@ _TAUS = (0.5, 1.0, 2.0)
 
 @dataclass(frozen=True)
 class Fits:
-    """`points` holds the last curve and its fits for charts. `sigma` is the short rate's volatility."""
+    """The last curve and its fits, as `points` for charts, and the short rate's volatility `sigma`."""
 
     points: Block
     sigma: Expr
@@ -67,7 +67,7 @@ def curve_page(inputs: Inputs) -> Fits:
         book.workings.series(compare, ["years", "observed", *MODELS], MATURITY_ROOM, optional=True), sigma
     )
     # Svensson needs six maturities, and Excel would draw its blanks as zeros.
-    drawn = ["svensson"] * (not book.live and is_number(fits.points.cell("svensson")).value)
+    drawn = ["svensson"] if not book.live and is_number(fits.points.cell("svensson")).value else []
     sheet.charts(
         fits.chart(figure("1", "Vasicek", "Vasicek"), "vasicek"),
         fits.chart(figure("4", "Nelson-Siegel", "Nelson-Siegel"), "nelson_siegel", *drawn),
@@ -178,7 +178,7 @@ def _loadings(book: Book) -> tuple[Chart, Chart]:
     x, y = Axis(YEARS.title, "General", low=0, high=5), Axis(Text("Weight", "Peso"), "0.0", low=0)
     by_tau = [
         Series(
-            names[name] + Text(f", tau {tau:g}", f", tau {tau:g}".replace(".", ",")),
+            names[name] + ", tau " + figure_text(tau, "g"),
             years,
             block[name],
             "line" if name == "slope" else "dashed",
@@ -232,7 +232,7 @@ def history_page(inputs: Inputs, sigma: Expr) -> None:
 
 
 def daily_fits_page(inputs: Inputs) -> None:
-    """A template cannot know how many rows to keep for this, and NS_PANEL gives it anywhere."""
+    """List each day's fit, in reports only, because a template cannot know how many rows to keep."""
     book = inputs.book
     if book.live:
         return

@@ -12,10 +12,10 @@ from xladdin.reports.methods.rates.parts import CURRENCY, CURRENCY_ROOM
 _WHY = Text(
     "The headline is what the book could lose from today's curve: its past losses, rescaled to today's "
     "volatility. The paper's own VaR has no horizon, so the paper's column holds the unscaled horizon VaR "
-    "and ES, which react late.",
-    "La cifra principal es lo que la cartera podría perder desde la curva de hoy: sus pérdidas pasadas, a la "
-    "volatilidad de hoy. El VaR del artículo no tiene horizonte, así que la columna del artículo trae el VaR "
-    "y el ES a horizonte sin escalar, que reaccionan tarde.",
+    "and ES, which react slowly to changes in volatility.",
+    "La cifra principal es lo que la cartera podría perder desde la curva de hoy: sus pérdidas pasadas, "
+    "llevadas a la volatilidad de hoy. El VaR del artículo no tiene horizonte, así que la columna del "
+    "artículo trae el VaR y el ES a horizonte sin escalar, que tardan en reflejar la volatilidad.",
 )
 
 

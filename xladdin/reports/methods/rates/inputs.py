@@ -38,7 +38,7 @@ from xladdin.reports.method import SEED, Setting
 CURVES = Text("Curves", "Curvas")
 POSITIONS = Text("Positions", "Posiciones")
 UNSTATED = "unstated"
-# What stands in for a convention that the user has not stated. Every page then says so, in red.
+# These are assumed for any convention that the user has not stated. Every page then says so, in red.
 ASSUMED = {"rate_unit": "percent", "quote": "spot", "compounding": "continuous", "day_count": "act/365"}
 PESO_SHOCKS = {"parallel_bp": 400, "short_bp": 500, "long_bp": 300}
 _READING = (
@@ -49,7 +49,7 @@ _READING = (
 
 def _convention(name: str, kind: str, label: Text, help: Text) -> Setting:
     assumed = Text(
-        f" If unstated, {ASSUMED[name]}, with a warning.",
+        f" If unstated, {ASSUMED[name]} is assumed, with a warning.",
         f" Con {UNSTATED} (sin indicar) se supone {ASSUMED[name]}, con aviso.",
     )
     return Setting(name, label, UNSTATED, help + assumed, (UNSTATED, *words_for(kind)))
@@ -96,7 +96,10 @@ SETTINGS = (
         "day_count",
         "day_count",
         Text("Day count", "Conteo de días"),
-        Text("Of the curves and of the positions.", "De las curvas y de las posiciones."),
+        Text(
+            "It applies to the curves, and to positions that have no day count of their own.",
+            "Rige para las curvas y para las posiciones que no tienen uno propio.",
+        ),
     ),
     Setting(
         "maturity_unit",
@@ -115,8 +118,8 @@ SETTINGS = (
         Text("Confidence level", "Nivel de confianza"),
         0.99,
         Text(
-            "Of the headline, and of the horizon VaR and ES.",
-            "De la cifra principal, y del VaR y el ES a horizonte.",
+            "It applies to the headline, and to the horizon VaR and ES.",
+            "Rige para la cifra principal, y para el VaR y el ES a horizonte.",
         ),
     ),
     Setting(
@@ -156,18 +159,19 @@ SETTINGS = (
         Text("Fixed tau", "Tau fijo"),
         0,
         Text(
-            "0 searches for each day's best, as the paper does. Fix it if the simulation misses history.",
+            "With 0, each day gets its best tau, as in the paper. Fix it if the simulation does not "
+            "reproduce the history.",
             "Con 0 se busca el mejor de cada día, como en el artículo. Fíjelo si la simulación no "
             "reproduce la historia.",
         ),
     ),
     Setting(
         "laws",
-        Text("Laws of the coefficients", "Distribuciones de los coeficientes"),
+        Text("Distributions of the coefficients", "Distribuciones de los coeficientes"),
         "best",
         Text(
-            "The best by K-S, the paper's four, or normal.",
-            "La mejor por K-S (best), las cuatro del artículo (paper) o la normal.",
+            "The best by the Kolmogorov-Smirnov test (best), the paper's four (paper), or normal.",
+            "La mejor según Kolmogorov-Smirnov (best), las cuatro del artículo (paper) o la normal.",
         ),
         LAWS,
     ),
@@ -218,6 +222,8 @@ BOOK_SETTINGS = (
 
 @dataclass(frozen=True)
 class Inputs:
+    """The workbook's data and conventions, from which every page builds its calls."""
+
     book: Book
     history: Expr
     positions: Expr
@@ -246,7 +252,7 @@ class Inputs:
         return inputs
 
     def _check_settings(self) -> None:
-        """A section may lack the history that it needs and the report go on; a wrong setting must stop it."""
+        """Stop the report at a wrong setting. A history that is too short only empties some sections."""
         readers = {
             argument.name: argument
             for function in ("RATES_VAR", "RATES_LEVEL_VAR")
@@ -298,7 +304,7 @@ class Inputs:
         return self.book.setting(setting)
 
     def shock_sizes(self) -> Expr:
-        """In words, with a reminder while they are still the peso's."""
+        """Return the shock sizes in words, with a reminder while they are still the peso's."""
         names = Text("parallel ", "paralelo "), Text(", short ", ", corto "), Text(", long ", ", largo ")
         sizes = [self[name] for name in PESO_SHOCKS]
         defaults = list(PESO_SHOCKS.values())
@@ -322,7 +328,7 @@ class Inputs:
         return self.book.call(function, *operands, *skipped, *self.terms)
 
     def simulation(self, tau: Expr | None = None) -> tuple[Expr, ...]:
-        """The arguments that every simulating function takes after the conventions."""
+        """Return the arguments that every simulating function takes after the conventions."""
         return (
             self["window"],
             self["tau"] if tau is None else tau,
@@ -348,7 +354,7 @@ def is_unstated(value: object) -> bool:
 
 
 def _warn_of_assumptions(book: Book, assumed: Expr, sample: Expr) -> None:
-    """The sample is in the assumed conventions, so the warning appears as soon as it is replaced."""
+    """Warn of the conventions that are assumed, unless the curves are the sample, which follows them."""
     lead = Text("ASSUMED, not stated:", "SUPUESTO, no indicado:")
     advice = Text(
         " if the curves are quoted otherwise, every figure is wrong. State these settings.",

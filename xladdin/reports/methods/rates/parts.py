@@ -27,7 +27,7 @@ SIMULATION_ERROR = Text("Simulation error", "Error de simulación")
 FAMILY_NAMES = {family: law_class(family).label for family in FAMILIES} | {
     "constant": Text("Constant", "Constante")
 }
-FAMILY = Column("family", Text("Law", "Distribución"), styles.TEXT, FAMILY_NAMES, width=190)
+FAMILY = Column("family", Text("Distribution", "Distribución"), styles.TEXT, FAMILY_NAMES, width=190)
 KS = (Column("ks", "K-S"), Column("ks_p", Text("K-S p-value", "Valor p de K-S"), P_VALUE))
 SPANISH_CONVENTIONS = {
     "fraction": "fracción",
@@ -49,13 +49,13 @@ SPANISH_CONVENTIONS = {
 
 
 def figure(numbers: str, en: str, es: str) -> Text:
-    """A heading that cites the paper's figure or figures."""
-    plural = "s" * ("-" in numbers)
+    """Return a heading that cites the paper's figure or figures."""
+    plural = "s" if "-" in numbers else ""
     return Text(f"{en} (figure{plural} {numbers})", f"{es} (figura{plural} {numbers})")
 
 
 def print_with_charts(sheet: Sheet, table: Block) -> None:
-    """One page for charts and the table of maturities under them, without a template's last spare rows."""
+    """Print the charts and the table under them on one page, without a template's last spare rows."""
     sheet.page.one_page = table.area.height <= MATURITY_ROOM + 1
     if sheet.book.live:
         sheet.page.last_printed_row = table.area.row + _PRINTED_MATURITIES
@@ -71,7 +71,7 @@ def law_parameters(format: str = styles.DECIMAL) -> list[Column]:
 
 
 def stretch(block: Block, name: str, index: int, rows: int) -> Ref:
-    """Stretch number `index`, of `rows` rows, of one column of a long table."""
+    """Return part number `index`, of `rows` rows, of one column of a long table."""
     return block.part(index * rows, block.names.index(name), rows)
 
 
@@ -83,6 +83,6 @@ def histogram(block: Block, index: int, title: Words, counted: Text, x: Axis) ->
     values, shares, law = (stretch(block, name, index, BINS) for name in ("value", "share", "law_share"))
     series = [
         Series(counted, values, shares, "bars", styles.PALE),
-        Series(Text("Fitted law", "Distribución ajustada"), values, law, colour=styles.NAVY),
+        Series(Text("Fitted distribution", "Distribución ajustada"), values, law, colour=styles.NAVY),
     ]
     return Chart(title, series, x, Axis(Text("Share", "Proporción"), "0%"), touching=True)

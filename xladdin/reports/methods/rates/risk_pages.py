@@ -68,7 +68,7 @@ class Horizon:
 class Levels:
     table: Block
     fixed_tau: Block
-    spreads: tuple[Expr, Expr]  # simulated over past spread, for `table` and for `fixed_tau`
+    spreads: tuple[Expr, Expr]  # the ratios of the spread check, for `table` and for `fixed_tau`
 
 
 def horizon_page(inputs: Inputs) -> Horizon:
@@ -131,7 +131,7 @@ def horizon_page(inputs: Inputs) -> Horizon:
 def _by_horizon(
     sheet: Sheet, inputs: Inputs, title: Text, calls: list[tuple[Expr, Call]], keys: list[Column]
 ) -> Block:
-    """The keys of a call at each horizon, a row each, and then its notes or why it failed."""
+    """Lay out a row of keys for each horizon's call, and then its notes or the reason why it failed."""
     book = inputs.book
     rows = []
     for horizon, call in calls:
@@ -150,7 +150,7 @@ def _by_horizon(
 
 
 def _remark(inputs: Inputs, call: Call) -> Expr:
-    """In a sheet, a failed call has its message in its second cell."""
+    """Return a call's notes, or its error message, which a sheet shows in the call's second cell."""
     notes = inputs.book.call("RISK_NOTES", call)
     return Expr(
         f'IFERROR({notes.formula},IFERROR(INDEX({call.formula},1,2),""))',
@@ -174,17 +174,17 @@ def level_page(inputs: Inputs, median_tau: Expr) -> Levels:
     book = inputs.book
     sheet = book.sheet(
         Text("Level VaR", "VaR de niveles"),
-        Text("The paper's VaR, of levels", "El VaR del artículo, de niveles"),
+        Text("The paper's level VaR", "El VaR de niveles del artículo"),
     )
     sheet.page.one_page = True
     sheet.paragraph(
         Text(
-            "How far the book's value falls below its mean when the curve may stand anywhere that it stood "
-            "over the window. The paper calls this a one-day VaR, but it has no horizon and does not start "
-            "from today's curve.",
-            "Cuánto cae el valor de la cartera bajo su media si la curva puede estar en cualquier nivel de "
-            "los que tuvo en la ventana. El artículo lo llama VaR a un día, pero no tiene horizonte ni "
-            "parte de la curva de hoy.",
+            "This is how far the book's value falls below its mean when the curve may be at any level that "
+            "it had over the window. The paper calls this a one-day VaR, but it has no horizon and does "
+            "not start from today's curve.",
+            "Mide cuánto cae el valor de la cartera bajo su media si la curva puede estar en cualquier "
+            "nivel de los que tuvo en la ventana. El artículo lo llama VaR a un día, pero no tiene "
+            "horizonte ni parte de la curva de hoy.",
         )
     )
     call = inputs.on_book("RATES_LEVEL_VAR", *inputs.simulation(), one_curve=True)
@@ -196,23 +196,23 @@ def level_page(inputs: Inputs, median_tau: Expr) -> Levels:
     sheet.notes(call, stored="levels_notes")
     shares = [_METHOD, *(Column(f"{name}_share", label, PERCENT) for name, label in _MEASURES.items())]
     title = Text(
-        "As shares of the mean value, and each law's fit",
+        "As shares of the mean value, and each distribution's fit",
         "Como proporción del valor medio, y el ajuste de cada distribución",
     )
     help = Text(
-        "Shapes: Hosking's k for the generalized logistic (positive: heavy losses), xi for the "
-        "extreme-value law, and alpha and beta (Nolan's S0) for the stable law.",
-        "Formas: k de Hosking en la logística generalizada (positivo: cola pesada de pérdidas), xi en la "
-        "de valores extremos, y alfa y beta (S0 de Nolan) en la estable.",
+        "The shapes are Hosking's k for the generalized logistic (positive for a heavy tail of losses), xi "
+        "for the extreme-value distribution, and alpha and beta (Nolan's S0) for the stable distribution.",
+        "Las formas son k de Hosking en la logística generalizada (positivo si la cola de pérdidas es "
+        "pesada), xi en la de valores extremos, y alfa y beta (S0 de Nolan) en la estable.",
     )
-    deviation = Column("deviation", Text("Deviation of the value", "Desviación del valor"), MONEY)
+    deviation = Column("deviation", Text("Standard deviation", "Desviación estándar"), MONEY)
     columns = [*shares, deviation, *parts.law_parameters(MONEY), parts.KS[0]]
     sheet.table(title, call, columns, len(_METHODS), help=help, stored="level_shares", optional=True)
     help = Text(
-        "The simulation keeps only linear dependence, and tau acts non-linearly. With tau fixed, the "
-        "simulated rates spread as the past ones did.",
-        "La simulación solo conserva la dependencia lineal, y tau actúa de forma no lineal. Con tau fijo, "
-        "las tasas simuladas se dispersan como las pasadas.",
+        "The simulation keeps only linear dependence, and rates are not linear in tau. With tau fixed, the "
+        "simulated rates have the standard deviation of the past ones.",
+        "La simulación solo conserva la dependencia lineal, y las tasas no son lineales en tau. Con tau "
+        "fijo, las tasas simuladas tienen la desviación estándar de las pasadas.",
     )
     fixed_call = inputs.on_book("RATES_LEVEL_VAR", *inputs.simulation(median_tau), "glo", one_curve=True)
     title = Text("The same, with tau fixed at its median", "Lo mismo, con tau fijo en su mediana")
@@ -237,7 +237,7 @@ def tails_page(inputs: Inputs) -> None:
     ]
     title = figure(
         "16-18",
-        "The best law for the values and for their tails",
+        "The best distribution for the values and for their tails",
         "La mejor distribución para los valores y sus colas",
     )
     laws = inputs.on_book("RATES_TAIL_LAWS", *inputs.simulation(), one_curve=True)
@@ -247,9 +247,8 @@ def tails_page(inputs: Inputs) -> None:
         columns,
         3,
         help=Text(
-            "The tails are fitted as losses, so there a negative k means heavy losses.",
-            "Las colas se ajustan como pérdidas, así que allí un k negativo indica pérdidas extremas más "
-            "probables.",
+            "The tails are fitted as losses, so for them a negative k means a heavy tail.",
+            "Las colas se ajustan como pérdidas, así que en ellas un k negativo indica una cola pesada.",
         ),
         stored="tail_laws",
         optional=True,

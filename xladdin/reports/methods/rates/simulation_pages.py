@@ -1,4 +1,4 @@
-"""The coefficients' laws (figures 8 to 11, annex 2), and the simulated curves (12 to 14)."""
+"""The coefficients' distributions (figures 8 to 11, annex 2), and the simulated curves (12 to 14)."""
 
 from dataclasses import replace
 
@@ -34,7 +34,7 @@ _TESTS = {
 
 
 def coefficients_page(inputs: Inputs) -> Expr:
-    """Returns the median of tau."""
+    """Add the page of the coefficients, and return the median of tau."""
     book = inputs.book
     sheet = book.sheet(
         Text("Coefficients", "Coeficientes"),
@@ -54,7 +54,9 @@ def coefficients_page(inputs: Inputs) -> Expr:
         )
     laws = inputs.on_curves("NS_LAWS", *settings)
     columns = [_COEFFICIENT, FAMILY, *parts.law_parameters(), Column("days", Text("Days", "Días"), COUNT)]
-    sheet.table(Text("Their laws (annex 2)", "Sus distribuciones (anexo 2)"), laws, columns, 4, optional=True)
+    sheet.table(
+        Text("Their distributions (annex 2)", "Sus distribuciones (anexo 2)"), laws, columns, 4, optional=True
+    )
     columns = [_COEFFICIENT]
     for test, label in _TESTS.items():
         columns += [
@@ -63,12 +65,12 @@ def coefficients_page(inputs: Inputs) -> Expr:
             Column(f"{test}_rank", Text("Rank", "Rango"), COUNT),
         ]
     help = Text(
-        "Kolmogorov-Smirnov, Anderson-Darling and chi-square; the rank is among the laws tried. As in the "
-        "paper, the p-values take the parameters as known and the days as independent, so read them only "
-        "as a guide.",
-        "Kolmogorov-Smirnov, Anderson-Darling y chi cuadrado; el rango es entre las distribuciones "
-        "probadas. Como en el artículo, los valores p suponen parámetros conocidos y días independientes: "
-        "son solo orientativos.",
+        "The tests are Kolmogorov-Smirnov, Anderson-Darling and chi-square, and the rank is among the "
+        "distributions tried. As in the paper, the p-values take the parameters as known and the days as "
+        "independent, so read them only as a guide.",
+        "Las pruebas son Kolmogorov-Smirnov, Anderson-Darling y chi cuadrado, y el rango es entre las "
+        "distribuciones probadas. Como en el artículo, los valores p suponen parámetros conocidos y días "
+        "independientes: son solo orientativos.",
     )
     sheet.table(Text("Goodness of fit", "Bondad de ajuste"), laws, columns, 4, help=help, optional=True)
     sheet.notes(laws)
@@ -81,7 +83,7 @@ def coefficients_page(inputs: Inputs) -> Expr:
     title = Text("Curves are simulated as mu + A theta", "Las curvas se simulan como mu + A theta")
     help = Text(
         "A is the Cholesky factor of the covariance. theta holds independent standardised draws from the "
-        "laws.",
+        "distributions above.",
         "A es el factor de Cholesky de la covarianza. theta son extracciones independientes y "
         "estandarizadas.",
     )
@@ -116,7 +118,7 @@ def curves_page(inputs: Inputs, median_tau: Expr) -> None:
         ),
         Series(_HISTORICAL, years, bands["historical_deviation"], "markers", styles.INK),
     ]
-    deviation = Text("Deviation", "Desviación")
+    deviation = Text("Standard deviation", "Desviación estándar")
     if book.live or not call.failure:
         sheet.charts(
             Chart(
@@ -126,7 +128,9 @@ def curves_page(inputs: Inputs, median_tau: Expr) -> None:
                 SPOT,
             ),
             Chart(
-                Text("Simulated against historical spread", "Dispersión simulada frente a la histórica"),
+                Text(
+                    "Simulated and historical standard deviation", "Desviación estándar simulada e histórica"
+                ),
                 spreads,
                 YEARS,
                 Axis(deviation, PERCENT, low=0),
@@ -143,7 +147,11 @@ def curves_page(inputs: Inputs, median_tau: Expr) -> None:
     }.items():
         columns += [Column(name, label, FINE_PERCENT), Column(f"{name}_se", SIMULATION_ERROR, FINE_PERCENT)]  # type: ignore[arg-type]
     columns += [
-        Column("historical_deviation", Text("Historical deviation", "Desviación histórica"), FINE_PERCENT),
+        Column(
+            "historical_deviation",
+            Text("Historical standard deviation", "Desviación estándar histórica"),
+            FINE_PERCENT,
+        ),
         Column("ratio", Text("Simulated / historical", "Simulada / histórica"), SHORT_DECIMAL),
     ]
     title = Text("The simulated rate at each maturity", "La tasa simulada a cada plazo")
@@ -154,8 +162,10 @@ def curves_page(inputs: Inputs, median_tau: Expr) -> None:
 
 def _rate_laws_page(inputs: Inputs) -> None:
     book = inputs.book
-    title = figure("13-14", "The law of the rate at each maturity", "La distribución de la tasa a cada plazo")
-    sheet = book.sheet(Text("Rate laws", "Distribuciones"), title)
+    title = figure(
+        "13-14", "The distribution of the rate at each maturity", "La distribución de la tasa a cada plazo"
+    )
+    sheet = book.sheet(Text("Distributions", "Distribuciones"), title)
     columns = [
         replace(FAMILY, width=0),
         Column("maturity", MATURITY, TEXT),

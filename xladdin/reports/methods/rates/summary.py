@@ -20,12 +20,12 @@ from xladdin.reports.methods.rates.risk_pages import Horizon, Levels
 from xladdin.reports.sheet import Entry, Sheet
 
 _ES_TOO_LOW = Text(
-    " Its backtest finds it too low, at 5%.", " Su backtest indica, al 5%, que se queda corto."
+    " Its backtest finds it too low, at the 5% level.", " Su backtest indica, al 5%, que se queda corto."
 )
 _RED = " " + CAUTION + Text("its backtest is red.", "su backtest está en rojo.")
 _FAILS_SPREAD = Text("it fails its spread check", "no pasa su prueba de dispersión")
 _SAMPLE = Text(
-    "These curves are simulated from the mu and A that the paper prints. How they move from day to day is "
+    "These curves are simulated from the mu and A that the paper prints. Their moves from day to day are "
     "invented.",
     "Estas curvas se simularon con los mu y A que publica el artículo. Su movimiento de un día a otro es "
     "inventado.",
@@ -236,7 +236,7 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
         ),
         (
             "",
-            Text("Its spread matches history", "Su dispersión es la histórica"),
+            Text("Spread check of the simulation", "Prueba de dispersión de la simulación"),
             choose(
                 is_number(spread),
                 book.verdict(choose(_misses_history(spread), False, True)),
@@ -244,8 +244,10 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
             ),
             None,
             Text(
-                "It must be 0.75 to 1.33 times the past spread, or a level VaR is withheld here.",
-                "Debe ser de 0,75 a 1,33 veces la pasada; si no, el VaR de niveles se omite aquí.",
+                "The standard deviation must be 0.75 to 1.33 times the historical one, or the level VaR is "
+                "withheld.",
+                "La desviación estándar debe ser de 0,75 a 1,33 veces la histórica; si no, se omite el VaR "
+                "de niveles.",
             ),
         ),
         (
@@ -256,8 +258,8 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
             say(
                 alone,
                 Text(
-                    "The same with tau at its median, which usually keeps the past spread.",
-                    "Lo mismo con tau en su mediana, que suele conservar la dispersión pasada.",
+                    "The same with tau at its median, which usually passes the spread check.",
+                    "Lo mismo con tau en su mediana, que suele pasar la prueba de dispersión.",
                 ),
             ),
         ),
@@ -267,15 +269,15 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
             or_missing(levels.cell("var_99", levels.area.height - 1)),
             None,
             Text(
-                "The same, not simulated. A wide gap comes from the fitted distributions' tails.",
-                "Lo mismo, sin simular. Una brecha amplia viene de las colas ajustadas.",
+                "The same on the past curves. A large difference comes from the fitted distributions' tails.",
+                "Lo mismo con las curvas pasadas. Una gran diferencia se debe a las colas ajustadas.",
             ),
         ),
     ]
     columns = [
         Column("label", Text("Figure", "Cifra"), styles.TEXT),
         Column("value", Text("Value", "Valor"), MONEY),
-        Column("se", Text("Its error", "Su error"), MONEY),
+        Column("se", Text("Standard error", "Error estándar"), MONEY),
     ]
     title = Text("Other measures of the book", "Otras medidas de la cartera")
     if not (book.live or is_number(over_tier1).value):
