@@ -9,13 +9,15 @@ import typer
 
 from engine.errors import InputError, RiskbookError
 from engine.text import Text
-from xladdin.cli.app import EXIT_LIMIT_BREACHED, Lang, app, say, use_language
+from xladdin.cli.app import EXIT_LIMIT_BREACHED, EXIT_REFUSED, Lang, app, say, use_language
 from xladdin.cli.report import Scheduler, Workers, running
 from xladdin.cli.usage import helps
 from xladdin.hosts.processes import in_processes
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import Pack, pdf_paths, write_pack
-from xladdin.monthly.settings_file import read_plan
+from xladdin.monthly.plan import Plan
+from xladdin.monthly.preflight import faults
+from xladdin.monthly.settings_file import draft_plan
 from xladdin.monthly.starter import SETTINGS_FILE, write_starter
 from xladdin.reports import styles
 from xladdin.reports.key_figures import WITHHELD
@@ -83,19 +85,27 @@ def monthly(
             f"there is no {file.name} in {file.absolute().parent}; `riskbook init` writes a starting one.",
             f"no existe {file.name} en {file.absolute().parent}; `riskbook init` escribe uno inicial.",
         )
-    plan = read_plan(file / SETTINGS_FILE if file.is_dir() else file, language)
+    file = file / SETTINGS_FILE if file.is_dir() else file
+    plan, refusals = draft_plan(file, language)
+    refusals = [each.at(file.name) for each in refusals]
     plan = replace(plan, language=use_language(lang or plan.language))
     closing = (plan.month or _just_ended()) if month is None else Month.parse(month)
     pdf = pdf or plan.pdf
-    if output is None:
-        output = plan.output_path(closing)
-        make_folder(output.parent)
-    for path in pdf_paths(output, closing, plan.language) if pdf else ():
-        check_output(path, plan.inputs(closing))
-    with running(workers, scheduler):
-        pack = write_pack(plan, closing, output, in_processes)
+    try:
+        if refusals:
+            raise refusals[0]
+        with running(workers, scheduler):
+            pack = _close(plan, closing, output, pdf)
+    except RiskbookError:
+        # The close stops at its first fault, so look for the others too.
+        found = [*(each.text for each in refusals), *faults(plan, closing, output)]
+        if len(found) < 2:
+            raise
+        for fault in found:
+            say(fault.prefixed("riskbook"), error=True)
+        raise typer.Exit(EXIT_REFUSED) from None
     _summarise(pack)
-    say(Text(f"Wrote {output}.", f"Se escribió {output}."))
+    say(Text(f"Wrote {pack.path}.", f"Se escribió {pack.path}."))
     if pack.filing.entry:
         say(Text("Recorded in ", "Registrado en ") + f"{pack.filing.entry}.")
     if pdf:
@@ -133,6 +143,15 @@ def init(
     settings = str(folder / SETTINGS_FILE)
     settings = f'"{settings}"' if " " in settings else settings
     say(Text("Next: ", "Siguiente paso: ") + f"riskbook monthly {settings} --month {month}")
+
+
+def _close(plan: Plan, month: Month, output: Path | None, pdf: bool) -> Pack:
+    if output is None:
+        output = plan.output_path(month)
+        make_folder(output.parent)
+    for path in pdf_paths(output, month, plan.language) if pdf else ():
+        check_output(path, plan.inputs(month))
+    return write_pack(plan, month, output, in_processes)
 
 
 def _just_ended() -> Month:

@@ -182,3 +182,12 @@ def test_pdf(close):
 def test_months():
     assert Month.parse("2024-03").previous.end.isoformat() == "2024-02-29"
     assert str(Month.parse("2026-1").previous) == "2025-12"
+
+
+def test_every_fault_is_listed_at_once(close):
+    code, _, errors = close(
+        '[toy.settings]\nfactr = 2\n[toy.stock]\nfile = "gone.csv"', top='logo = "año.csv"'
+    )
+    assert code == 1
+    for line, fault in zip(errors.splitlines(), ["factr", "not a PNG", "gone.csv"], strict=True):
+        assert fault in line
