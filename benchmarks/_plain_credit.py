@@ -12,7 +12,7 @@ _CHUNK = 50_000
 
 
 def plain_losses(history: History, model: Model, scenarios: int, seed: int) -> Floats:
-    """Scenarios by labels, with LGD at its mean. From `model` come only its tail indices and margins."""
+    """Return scenarios by labels, with LGD at its mean. `model` gives only the tail indices and margins."""
     generator = np.random.default_rng(seed)
     factor = default_sample(history).correlation("grouped_t").factor
     indices, group = np.unique(model.defaults.copula.dfs, return_inverse=True)

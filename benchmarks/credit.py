@@ -64,7 +64,7 @@ def rows() -> Iterator[Row]:
 
     ours = seconds(lambda: _ours(history), 3)
     remark = f"peak memory {peak:,.0f} MB with the libraries, of 1,000 allowed"
-    yield Row(WORK, "The plain SciPy recipe", ours, baseline, 20, remark=remark, met_besides=peak < 1_000)
+    yield Row(WORK, "The plain SciPy version", ours, baseline, 20, remark=remark, met_besides=peak < 1_000)
     theirs = seconds(lambda: _statsmodels(correlation.matrix), 1)
     yield Row(WORK, "statsmodels' t copula, uniforms only", ours, theirs)
     floor = seconds(lambda: _floor(correlation.factor), 2)

@@ -61,7 +61,7 @@ def _true_losses() -> Floats:
 
 
 def _truth() -> Floats:
-    """The book's true VaR, ES and expected loss."""
+    """Return the book's true VaR, ES and expected loss."""
     tail = _true_losses()[round(P * len(_true_losses())) :]
     return np.array([tail[0], tail.mean(), PDS.mean()])
 
@@ -73,8 +73,10 @@ def _capital(history: History, seed: int) -> tuple[Capital, float]:
 
 
 def _pool_trials(dates: int, per_year: int, count: int) -> tuple[Floats, Floats, Floats]:
-    """Return the chance of being exceeded and the median over the truth, each for the headline and the
-    paper, and how often the range of each figure holds the truth."""
+    """Return the exceedance probability, the median ratio to the true VaR, and the coverage of each range.
+
+    The first two are given for both the headline and the paper.
+    """
     values, held, truth = [], [], _truth()
     for number in range(count):
         capital, paper = _capital(history_from(pool_history(number, dates, per_year)), number)

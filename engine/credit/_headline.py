@@ -27,14 +27,15 @@ SCENARIOS = 100_000
 _SIMULATED = "Grouped t, predictive one-factor margins"
 _MODELS = (_SIMULATED, _SIMULATED, "Mean of past losses")
 _SHORT = CAUTION + Text(
-    f"the history spans under {WARM_UP_WINDOWS} windows of the default rate, so the capital is little more "
-    "than a guess.",
-    f"la historia abarca menos de {WARM_UP_WINDOWS} ventanas de la tasa de incumplimiento, así que el "
-    "capital es poco más que una conjetura.",
+    f"the history spans under {WARM_UP_WINDOWS} windows of the default rate, so the estimate of capital is "
+    "very uncertain.",
+    f"la historia abarca menos de {WARM_UP_WINDOWS} ventanas de la tasa de incumplimiento, así que la "
+    "estimación del capital es muy incierta.",
 )
 _STILL = CAUTION + Text(
-    "no default rate varies here, so the history says nothing of a bad period.",
-    "aquí no varía ninguna tasa de incumplimiento, así que la historia no dice nada de un mal período.",
+    "no default rate varies here, so the history does not show what a bad period would cost.",
+    "aquí no varía ninguna tasa de incumplimiento, así que la historia no muestra cuánto costaría un mal "
+    "período.",
 )
 
 
@@ -153,9 +154,9 @@ def _basis(information: Information, span: Span) -> list[Text]:
     notes = [
         Text(
             f"Each default rate is taken to cover {span.days} days, and the {information.dates} dates are "
-            f"worth {periods.en} independent periods.",
+            f"equivalent to {periods.en} independent periods.",
             f"Se supone que cada tasa de incumplimiento cubre {span.days} días, y las {information.dates} "
-            f"fechas valen por {periods.es} períodos independientes.",
+            f"fechas equivalen a {periods.es} períodos independientes.",
         )
     ]
     if information.overlap < span.rows:
@@ -185,7 +186,10 @@ def _simulation_error(capital: Capital) -> list[Text]:
 
 
 def _contributions(capital: Capital) -> dict[str, pd.DataFrame]:
-    """Neither table has a row of totals, so each column of figures adds up to the book's."""
+    """Return the contributions to the ES by bucket and by product.
+
+    Neither table has a row of totals, so each column of figures adds up to the book's figure.
+    """
     book, recipe, count = capital.history, capital.recipe, len(capital.history.buckets)
     parts = np.vstack([np.eye(count), book.weights[:-1] > 0])
     found = contributions_of(capital.model, parts, capital.losses[-1].tally, recipe.p, recipe.seed)

@@ -1,4 +1,4 @@
-"""What the copula model is compared with: past losses, the one-factor model and Basel IRB."""
+"""The models that the copula model is compared with: past losses, the one-factor model and Basel IRB."""
 
 from dataclasses import dataclass
 
@@ -15,18 +15,18 @@ HIGHEST_CORRELATION = 0.999
 
 
 def historical_losses(history: History) -> Floats:
-    """Dates by labels: what today's exposures would have lost at each date (eq. 8 and 9)."""
+    """Return what today's exposures would have lost at each date, as dates by labels (eq. 8 and 9)."""
     rate, ccf, lgd = map(history.filled, PARAMETERS)
     return np.asarray((rate * ccf * lgd) @ history.weights.T)
 
 
 def historical_var(losses: Floats, p: float) -> Floats:
-    """Eq. 14: the j-th smallest of n losses is the `(j - 1/2) / n` quantile."""
+    """Return the VaR of eq. 14, in which the j-th smallest of n losses is the `(j - 1/2) / n` quantile."""
     return value_at_risk(losses.T, irb.fractions("p", p), "midpoint")
 
 
 def below_history_notes(history: History, p: float, var: float) -> tuple[Text, ...]:
-    """The paper takes the historical VaR of the book as the least that a model should give."""
+    """Return a note if the book's VaR is below its historical VaR, which the paper takes as a minimum."""
     past = float(historical_var(historical_losses(history)[:, -1], p))
     own, seen = figure_text(var, ".2%"), figure_text(past, ".2%")
     note = Text(
@@ -37,7 +37,10 @@ def below_history_notes(history: History, p: float, var: float) -> tuple[Text, .
 
 
 def default_rate_variance(pd: Floats, correlation: Floats) -> Floats:
-    """Under one factor: the chance that two loans both default, by Owen's T, less `pd ** 2`."""
+    """Return the variance of a large pool's default rate in the one-factor model.
+
+    It is the probability that two loans both default, found with Owen's T function, less `pd ** 2`.
+    """
     pd, correlation = irb.fractions("pd", pd), irb.fractions("correlation", correlation)
     return _variance(pd, correlation)
 
@@ -47,7 +50,7 @@ def _variance(pd: Floats, correlation: Floats) -> Floats:
 
 
 def asset_correlation(pd: Floats, variance: Floats) -> Floats:
-    """The correlation under which default rates of mean `pd` have this `variance`."""
+    """Return the asset correlation under which default rates of mean `pd` have this `variance`."""
     pd, variance = irb.fractions("pd", pd), irb.fractions("variance", variance)
     low, high = np.zeros_like(pd), np.full_like(pd, HIGHEST_CORRELATION)
     for _ in range(50):
@@ -74,21 +77,25 @@ class Averages:
         variance = history.values["default_rate"].var(axis=0, ddof=1) * history.varies("default_rate")
         correlation = asset_correlation(pd, variance)
         capped = [history.bucket_name(int(i)) for i in np.flatnonzero(correlation == HIGHEST_CORRELATION)]
+        cap = figure_text(HIGHEST_CORRELATION, "g")
         lead = Text(
-            f"The asset correlation is at its cap of {HIGHEST_CORRELATION} for: ",
-            f"La correlación de activos está en su tope de {HIGHEST_CORRELATION} en: ",
+            f"The asset correlation is at its cap of {cap.en} for: ",
+            f"La correlación de activos está en su tope de {cap.es} en: ",
         )
         between_loans = np.minimum(variance / np.maximum(pd * (1 - pd), 1e-300), 1)
         return cls(pd, ccf, lgd, correlation, between_loans, (lead + some(capped) + ".",) if capped else ())
 
     def one_factor(self, p: float) -> Floats:
-        """Eq. 10, by bucket. It includes the expected loss."""
+        """Return each bucket's capital by eq. 10, which includes the expected loss."""
         return np.asarray(self.lgd * self.ccf * irb.stressed_rate(self.pd, self.asset_correlation, p))
 
 
 @dataclass(frozen=True)
 class Regulatory:
-    """By bucket, per unit of today's exposure. `with_expected_loss` is eq. 11; `k` is Basel's K times CCF."""
+    """The IRB capital of each bucket, per unit of today's exposure.
+
+    `with_expected_loss` is eq. 11, and `k` is Basel's K times the CCF.
+    """
 
     with_expected_loss: Floats
     k: Floats
@@ -117,6 +124,6 @@ class Regulatory:
 
 def floor_note(raised: int) -> Text:
     return Text(
-        f"Exposures whose PD or LGD a floor raised: {raised}.",
-        f"Exposiciones cuya PD o LGD subió por un piso: {raised}.",
+        f"Exposures whose PD or LGD was raised to a floor: {raised}.",
+        f"Exposiciones cuya PD o LGD se elevó hasta un piso: {raised}.",
     )

@@ -1,4 +1,4 @@
-"""VaR and ES from a beta law on [0, 1], fitted to sums that chunks can return (annexes A1 and A2)."""
+"""VaR and ES from a beta distribution, fitted to sums of the simulated losses (annexes A1 and A2)."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,11 @@ _ANGLES = np.linspace(0, 2 * math.pi, 120, endpoint=False)
 
 @dataclass(frozen=True)
 class LogSums:
-    """Cross products of `1, ln x, ln(1 - x)` over the losses inside (0, 1), and counts of the rest."""
+    """The sums from which a beta distribution is fitted.
+
+    `products` holds the cross products of `1, ln x, ln(1 - x)` over the losses inside (0, 1). `zeros` counts
+    the losses of 0, and `beyond` those of 1 or more.
+    """
 
     products: Floats
     zeros: int
@@ -43,18 +47,18 @@ class LogSums:
 
 @dataclass(frozen=True)
 class BetaLoss:
-    """Losses of exactly 0 are a point mass; the others follow the beta law with `shapes`."""
+    """A loss that is 0 with some probability, and otherwise has a beta distribution with `shapes`."""
 
     shapes: Floats
     sums: LogSums
 
     @classmethod
     def fit(cls, sums: LogSums) -> "BetaLoss":
-        """Maximum likelihood, by Newton's method."""
+        """Fit the shapes by maximum likelihood, with Newton's method."""
         if sums.beyond:
             raise FitError(
-                "Some losses reach the whole exposure, and the beta law stops there.",
-                "Algunas pérdidas alcanzan toda la exposición, y la ley beta termina ahí.",
+                "Some losses reach the whole exposure, so a beta distribution cannot be fitted.",
+                "Algunas pérdidas alcanzan toda la exposición, así que no se ajusta una distribución beta.",
             )
         logs = sums.products[0, 1:] / max(sums.products[0, 0], 1)
         slack = 1 - np.exp(logs).sum()  # about 1 / (2 (a + b))
@@ -67,8 +71,8 @@ class BetaLoss:
                 if np.all(np.abs(step) < 1e-7 * shapes):
                     return cls(shapes, sums)
         raise FitError(
-            "The losses vary too little to fit a beta law.",
-            "Las pérdidas varían muy poco para ajustar una ley beta.",
+            "The losses vary too little to fit a beta distribution.",
+            "Las pérdidas varían muy poco para ajustar una distribución beta.",
         )
 
     @property
@@ -109,7 +113,10 @@ class BetaLoss:
         return np.asarray(positive * a / (a + b) * beyond / (1 - p))
 
     def _error(self, p: float, shortfall: bool) -> float:
-        """The delta method on the sums' own covariance, which holds although the losses are not beta."""
+        """Return the standard error of the VaR or ES by the delta method.
+
+        It uses the sample covariance of the sums, so it holds even if the losses are not beta.
+        """
         moments = self.sums.products / self.count
         covariance = moments[1:, 1:] - np.outer(moments[0, 1:], moments[0, 1:])
         steps = np.diag(self.shapes * 1e-5)
@@ -119,7 +126,10 @@ class BetaLoss:
 
     @cached_property
     def _edge(self) -> Floats:
-        """Shapes on the edge of the likelihood region; a profile interval is a quantity's range there."""
+        """The shapes on the boundary of the likelihood region.
+
+        The profile-likelihood interval of a quantity is its range over this boundary.
+        """
         reach = float(ndtri((1 + INTERVAL_LEVEL) / 2))
         in_logs = self.count * _information(self.shapes) * np.outer(self.shapes, self.shapes)
         rays = np.linalg.cholesky(np.linalg.inv(in_logs)) @ np.array([np.cos(_ANGLES), np.sin(_ANGLES)])

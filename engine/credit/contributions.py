@@ -1,4 +1,4 @@
-"""Each bucket's part in the book's ES: its mean loss in the scenarios that make up that ES."""
+"""Each bucket's contribution to the book's ES, which is its mean loss in the scenarios beyond the VaR."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -15,18 +15,21 @@ from engine.stats.tally import Tally
 
 @dataclass(frozen=True)
 class Contributions:
-    """For each row of the `parts` asked for, as fractions of the whole book's exposure."""
+    """The contribution of each part and its simulation error, as fractions of the whole book's exposure."""
 
     es: Floats
     es_se: Floats
 
 
 def contributions(model: Model, parts: Floats, book: Tally, p: float, seed: int) -> Contributions:
-    """`parts` (rows by buckets) marks the buckets of each row. `book` is the total's tally from `seed`.
+    """Split the book's ES among groups of buckets.
 
-    The same scenarios are drawn again, now that the VaR is known, so chunks return only sums. With `m` a
-    part's mean loss when the book's is near its VaR, the part contributes `m + E[(L - m); tail] / (1 - p)`.
-    The `m` add up to the VaR, so the contributions add up to the ES exactly.
+    Each row of `parts` marks the buckets of one group. `book` is the tally of the total loss, simulated from
+    `seed`.
+
+    The same scenarios are drawn again, now that the VaR is known, so that each chunk returns only sums. Let
+    `m` be a part's mean loss when the book's loss is near its VaR. The part then contributes `m + E[(L - m);
+    tail] / (1 - p)`. The `m` add up to the VaR, so the contributions add up to the ES.
     """
     var = book.quantile(checks.probability("p", p))
     position = np.searchsorted(book.tail, var)
@@ -52,7 +55,11 @@ def _chunk(
     generator: np.random.Generator,
     size: int,
 ) -> Floats:
-    """Rows: the count, sum and squares beyond the VaR, and the sum near it. The last column is the book."""
+    """Return four sums for each part, and for the book in the last column.
+
+    The first three are the count, sum and sum of squares of the losses beyond the VaR. The fourth is the sum
+    of the losses near the VaR.
+    """
     weights = np.vstack([weights, model.weights[-1] * model.constants])
     sums = np.zeros((4, len(weights)))
     for factors in model.factors(generator, size):

@@ -1,7 +1,7 @@
-"""The paper's copulas as generators of variates, in single precision, series by scenarios.
+"""The paper's copulas, which draw variates in single precision as arrays of series by scenarios.
 
-Series come in groups (the products), each a run of consecutive rows. A series' variate has the t law with
-its entry of `dfs`, or the normal law where that is infinite.
+The series come in groups, which are the products, and each group takes consecutive rows. A series' variate
+has Student's t distribution with its entry of `dfs`, or the normal distribution if that is infinite.
 """
 
 import math
@@ -24,15 +24,15 @@ _NEGLIGIBLE_EIGENVALUE = 1e-6
 
 
 def runs(sizes: tuple[int, ...]) -> list[slice]:
-    """The rows of each group."""
+    """Return the rows of each group."""
     return [slice(end - size, end) for size, end in zip(sizes, accumulate(sizes), strict=True)]
 
 
 def thin_factor(matrix: Floats) -> Singles:
-    """`A` with `A A' = matrix`, and only as many columns as its rank: fewer normals to draw."""
+    """Return `A` with `A A' = matrix`. It has as many columns as the rank, so fewer normals are drawn."""
     values, vectors = np.linalg.eigh(matrix)
     kept = values > _NEGLIGIBLE_EIGENVALUE
-    # The symmetric root is unique, and so is its QR factor; eigenvectors vary with the machine.
+    # Eigenvectors vary with the machine, but the symmetric root and its QR factor are unique.
     root = (vectors[:, kept] * np.sqrt(values[kept])) @ vectors[:, kept].T
     basis, upper = np.linalg.qr(root @ _probe(len(matrix), int(kept.sum())))
     factor = root @ (basis * np.sign(np.diag(upper)))
@@ -58,7 +58,7 @@ class Copula(ABC):
 
     @property
     def block(self) -> int:
-        """How many scenarios fit the cache."""
+        """The number of scenarios that fit in the processor's cache."""
         return min(max(_BLOCK_CELLS // max(sum(self.sizes), 1), 256), 8_192)
 
     @abstractmethod
@@ -69,7 +69,7 @@ class Copula(ABC):
             yield self.variates(generator, min(self.block, size - start))
 
     def draw(self, generator: np.random.Generator, size: int) -> Floats:
-        """Uniforms, scenarios by series. Slow: simulations map the variates through a `Lookup`."""
+        """Return uniforms, as scenarios by series. This is slow, so simulations use a `Lookup` instead."""
         variates = self.variates(generator, size).astype(float)
         return np.column_stack([variate_cdf(df, row) for df, row in zip(self.dfs, variates, strict=True)])
 
@@ -82,9 +82,10 @@ class Independent(Copula):
 
 @dataclass(frozen=True)
 class GroupedT(Copula):
-    """Correlated normals, each group's divided by the root of its own chi-square over its index.
+    """The grouped t copula, in which each group has its own degrees of freedom, or tail index.
 
-    One uniform gives every group's chi-square. Equal indices make the plain t, infinite ones the Gaussian.
+    Correlated normals are divided by `sqrt(chi-square / index)`, and one uniform gives the chi-square of
+    every group. Equal indices give the ordinary t copula, and infinite ones give the Gaussian copula.
     """
 
     factor: Singles
@@ -111,7 +112,7 @@ class GroupedT(Copula):
 
 @lru_cache(maxsize=16)
 def _stretches(indices: tuple[float, ...]) -> tuple[Singles, Singles]:
-    """`sqrt(df / chi-square quantile)` at each shock, and its rise to the next, by group."""
+    """Return, by group, `sqrt(df / chi-square quantile)` at each shock, and its change to the next shock."""
     table = np.array([_stretch(index) for index in indices], np.float32)
     return table, np.diff(table)
 
@@ -130,7 +131,7 @@ def _stretch(df: float) -> Floats:
 
 @dataclass(frozen=True)
 class ProductT(Copula):
-    """A t copula for each group, and the groups independent."""
+    """A separate t copula for each group. The groups are independent of each other."""
 
     factors: tuple[Singles, ...]
     indices: tuple[float, ...]
@@ -153,11 +154,14 @@ def _chi_stretch(generator: np.random.Generator, df: Floats | float, size: int) 
 
 @dataclass(frozen=True)
 class GeneralizedT(Copula):
-    """Independent groups, each `R A U` where the tail index of the radius `R` depends on the direction `U`.
+    """The generalized t copula, whose upper and lower tails differ. The groups are independent.
 
-    With `c` the cosine between `U` and the direction in which the group's sum rises, in `k` dimensions,
-    `1 / index = w / upper + (1 - w) / lower` and `w = Phi(c sqrt(k))`. The margins have no closed form, so
-    ranks turn the draws into a copula (algorithm 2, step iv); the variates are those ranks' normal scores.
+    Each group is `R A U`, where the tail index of the radius `R` depends on the direction `U`. Let `c` be the
+    cosine between `U` and the direction in which the group's sum rises. In `k` dimensions, `1 / index = w /
+    upper + (1 - w) / lower`, with `w = Phi(c sqrt(k))`.
+
+    The margins have no closed form, so ranks turn the draws into a copula (algorithm 2, step iv). The
+    variates are the normal scores of those ranks.
     """
 
     factors: tuple[Singles, ...]
@@ -183,7 +187,7 @@ class GeneralizedT(Copula):
         return variates
 
     def blocks(self, generator: np.random.Generator, size: int) -> Iterator[Singles]:
-        together = max(_RANKED_CELLS // sum(self.sizes), 16_384)  # ranks need many draws to see the tail
+        together = max(_RANKED_CELLS // sum(self.sizes), 16_384)  # ranks need many draws to reach the tail
         for start in range(0, size, together):
             ranked = self.variates(generator, min(together, size - start))
             for first in range(0, ranked.shape[1], self.block):
@@ -191,7 +195,7 @@ class GeneralizedT(Copula):
 
 
 def _order(values: Singles) -> np.ndarray:
-    """`argsort`, with ties settled alike on every machine: one sort of each value joined to its position."""
+    """Return the `argsort` of each row. Each value is joined to its position, so ties never vary."""
     bits = values.view(np.int32)
     keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(values.shape[-1])
     keys.sort()

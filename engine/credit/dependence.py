@@ -1,4 +1,4 @@
-"""Fitting the six copulas to the series that vary."""
+"""The fit of the six copulas to the series that vary."""
 
 import math
 from dataclasses import dataclass, replace
@@ -44,7 +44,11 @@ class Fit:
 
 @dataclass(frozen=True)
 class Sample:
-    """`data` is dates by series, in groups of `sizes` named `groups`. It may be `ranked` already."""
+    """The series to which a copula is fitted.
+
+    `data` is dates by series, in groups that have the names `groups` and the sizes `sizes`. With `ranked`, it
+    already holds pseudo-observations.
+    """
 
     data: Floats
     groups: tuple[str, ...]
@@ -69,12 +73,12 @@ class Sample:
         return Pairs.of(self.ranks[:, columns], self.tau[columns, columns])
 
     def correlation(self, family: Family) -> Correlation:
-        """The repaired matrix that `family` simulates with."""
+        """Return the correlation matrix that this family simulates with, repaired if necessary."""
         checks.one_of("copula", family, FAMILIES)
         if family == "independence":
             return Correlation(np.eye(self.data.shape[1]))
         if family == "gaussian":
-            # Eq. 7. Tied ranks leave the scores off centre, which would pass for correlation.
+            # This is eq. 7. Tied ranks leave the scores off centre, which would look like correlation.
             scores = ndtri(self.ranks)
             scores -= scores.mean(axis=0)
             return nearest(normalise(scores.T @ scores))
@@ -102,7 +106,8 @@ class Sample:
                 upper = self._indices(self.groups, estimator, "upper", notes)
                 lower = self._indices(self.groups, estimator, "lower", notes)
                 copula = GeneralizedT(self.sizes, factors, upper, lower)
-            notes += [_SEPARATE] * (len(self.groups) > 1)
+            if len(self.groups) > 1:
+                notes.append(_SEPARATE)
         elif family == "grouped_t":
             indices = self._indices(self.groups, estimator, "both", notes)
             copula = GroupedT(self.sizes, thin_factor(correlation.matrix), indices)
@@ -112,7 +117,7 @@ class Sample:
         return Fit(copula, tuple(dict.fromkeys(notes)))
 
     def refit(self, family: Family, copula: Copula) -> Copula:
-        """`copula`, of that family, with this sample's correlations and its own tail indices."""
+        """Return `copula` with this sample's correlations. It keeps its own tail indices."""
         checks.one_of("copula", family, FAMILIES)
         if isinstance(copula, GroupedT):
             return replace(copula, factor=thin_factor(self.correlation(family).matrix))
@@ -132,8 +137,9 @@ class Sample:
             book = self.pairs(TOTAL).index(estimator, side) or HIGHEST
             shown = figure_text(book, ".3g")
             lead = Text(
-                f"With no two distinct series to give a tail index, the book's, {shown.en}, is used for: ",
-                f"Por falta de dos series distintas, se usa el índice de cola total, {shown.es}, en: ",
+                f"A tail index needs two distinct series, so that of the book, {shown.en}, is used for: ",
+                f"Un índice de cola requiere dos series distintas, así que se usa el de la cartera, "
+                f"{shown.es}, en: ",
             )
             notes.append(lead + some(alone) + ".")
             own |= dict.fromkeys(alone, book)
@@ -152,6 +158,7 @@ class Sample:
 
 
 def bound_notes(indices: dict[str, float | None], side: Side = "both") -> list[Text]:
+    """Return a note for each bound that a fitted tail index has reached."""
     which = {
         "both": Text("The tail index", "El índice de cola"),
         "upper": Text("The upper tail index", "El índice de la cola superior"),
@@ -169,13 +176,13 @@ def bound_notes(indices: dict[str, float | None], side: Side = "both") -> list[T
 
 
 def varying_series(history: History) -> tuple[Integers, Integers]:
-    """The bucket and the parameter (0 default rate, 1 CCF) of each series that enters the copula."""
+    """Return the bucket and the parameter (0 for default rate, 1 for CCF) of each series in the copula."""
     buckets, parameters = np.nonzero(np.column_stack([history.varies("default_rate"), history.varies("ccf")]))
     return buckets, parameters
 
 
 def default_sample(history: History) -> Sample:
-    """The default rates and CCFs that vary, grouped by product (eq. 5)."""
+    """Return the default rates and CCFs that vary, grouped by product (eq. 5)."""
     buckets, parameters = varying_series(history)
     data = np.stack([history.filled("default_rate"), history.filled("ccf")], axis=2)[:, buckets, parameters]
     products, sizes = np.unique(history.product_of[buckets], return_counts=True)
@@ -183,7 +190,7 @@ def default_sample(history: History) -> Sample:
 
 
 def lgd_sample(history: History) -> Sample:
-    """The LGD of each product in which it varies (eq. 6): the mean of its buckets', by exposure."""
+    """Return the LGD of each product in which it varies, as the mean of its buckets by exposure (eq. 6)."""
     products = np.unique(history.product_of[history.varies("lgd")])
     data = np.round(history.filled("lgd") @ history.weights[products].T, 14)  # keeps ties tied
     return Sample(data, tuple(history.products[each] for each in products), (1,) * len(products))

@@ -1,4 +1,4 @@
-"""A history given from Python, and the horizon that its dates allow."""
+"""The reading of a history given as a DataFrame, and the horizon that its dates allow."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ def as_history(history: pd.DataFrame | History) -> History:
 
 
 def checked_history(frame: pd.DataFrame) -> History:
-    """Read the long table. Without `product` or `bucket`, there is a single one."""
+    """Read the long table. If it has no `product` or no `bucket` column, there is a single one."""
     if not isinstance(frame, pd.DataFrame):
         kind = type(frame).__name__
         raise InputError(
@@ -61,7 +61,7 @@ def _dates(column: pd.Series) -> pd.Series:
 
 
 def span_of(history: History, horizon: str | Horizon | None) -> Span:
-    """Return the default rates' window in rows. Plain numbers are years if they look so, or else months."""
+    """Return the window of the default rates. Dates that are numbers are taken as years or as months."""
     index = pd.Index(history.dates)
     if isinstance(index, pd.DatetimeIndex):
         return Span.of(index, horizon, "1Y")

@@ -1,4 +1,4 @@
-"""Panchenko's Q: the distance from a sample's ranks to a copula's, and its bootstrap p-value (annex A4)."""
+"""Panchenko's Q test: the distance between a sample's ranks and a copula, and its p-value (annex A4)."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from engine.credit.lookup import Singles
 from engine.stats.montecarlo import generator, run_chunks
 from engine.text import CAUTION, Text, figure_text
 
-# A typical pair of points then has a kernel near exp(-1.7), whatever the dimension.
+# With this bandwidth, a typical pair of points has a kernel near exp(-1.7), whatever the dimension.
 SMOOTHING = 0.05
 
 _REFERENCE_POINTS = 300
@@ -26,7 +26,7 @@ _PERSISTENT = 0.45
 
 @dataclass(frozen=True)
 class QTest:
-    """`q` is the mean distance to a few simulated samples, which keeps one sample's luck out of it."""
+    """The result of a Q test. `q` is the mean distance to a few simulated samples, to reduce their noise."""
 
     q: float
     q_se: float
@@ -39,7 +39,10 @@ def reference_count(dates: int) -> int:
 
 
 def kernel_means(first: Singles, second: Singles) -> Floats:
-    """The mean of `exp(-|s - t|^2 / (2 d h))` over all pairs of points, for stacks of d-by-n samples."""
+    """Return the mean of `exp(-|s - t|^2 / (2 d h))` over all pairs of points, for stacks of samples.
+
+    Each sample has `d` rows, one for each series, and a column for each date.
+    """
     scale = np.float32(1 / (first.shape[1] * SMOOTHING))
     exponents = (first.swapaxes(1, 2) * scale) @ second
     exponents -= (scale / 2 * (first * first).sum(axis=1))[:, :, None]
@@ -48,7 +51,7 @@ def kernel_means(first: Singles, second: Singles) -> Floats:
 
 
 def distances(sample: Singles, references: Singles, parts: Sequence[slice]) -> Floats:
-    """Parts by references: `Q = Q11 - 2 Q12 + Q22` between `sample` and each reference."""
+    """Return `Q = Q11 - 2 Q12 + Q22` between `sample` and each reference, as parts by references."""
     pooled = np.concatenate([sample[None], references])
     rows = []
     for part in parts:
@@ -85,12 +88,12 @@ def _mean_distances(sample: Singles, references: Singles, parts: Sequence[slice]
 def q_test(
     sample: Sample, family: Family, copula: Copula, replicates: int, seed: int, refit: bool = True
 ) -> dict[str, QTest]:
-    """For each group and the total, whether `sample` could come from `copula`.
+    """Test whether `sample` could come from `copula`, in each group and in total.
 
-    A fitted copula lies nearer to its own data than to any sample drawn from it, so the paper's p-value,
-    which holds the copula fixed, is near 1 for almost any family. With `refit` each replicate is measured
-    against correlations fitted to itself, as the data are. Without it the test is exact for a copula
-    given beforehand.
+    A fitted copula lies nearer to its own data than to any sample drawn from it. So the paper's p-value,
+    which holds the copula fixed, is near 1 for almost any family. With `refit`, each replicate is measured
+    against correlations fitted to that replicate, as the data are. Without it, the test is exact for a copula
+    that was chosen before seeing the data.
     """
     checks.one_of("copula", family, FAMILIES)
     replicates, seed = checks.whole("replicates", replicates), checks.whole("seed", seed, 0)
@@ -109,7 +112,7 @@ def q_test(
 
 
 def persistence_notes(sample: Sample) -> tuple[Text, ...]:
-    """The bootstrap draws independent dates, and overlapping 12-month windows are far from that."""
+    """Return a caution if the dates are autocorrelated, because the bootstrap draws independent dates."""
     ranks = sample.ranks - 0.5
     lagged = float(np.mean((ranks[1:] * ranks[:-1]).sum(axis=0) / (ranks * ranks).sum(axis=0)))
     shown = figure_text(lagged, ".2f")
@@ -135,7 +138,7 @@ class _Trial:
     refit: bool
 
     def samples(self, copula: Copula, draws: np.random.Generator, count: int) -> Singles:
-        """Samples by series by dates. Each series takes the data's own ranks, so it has the same ties."""
+        """Draw samples by series by dates. Each series takes the data's own ranks, so it has its ties."""
         levels = np.sort(_centred(self.sample.ranks), axis=1)
         series, dates = levels.shape
         places = copula.variates(draws, count * dates).reshape(series, count, dates).argsort(axis=2)

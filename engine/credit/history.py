@@ -11,7 +11,7 @@ import pandas as pd
 from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError, LimitError
-from engine.text import CAUTION, Text, join
+from engine.text import CAUTION, Text, figure_text, join
 from engine.vocabulary import total_of
 
 TOTAL = "total"
@@ -27,10 +27,11 @@ Place = Callable[[int], Text]
 
 @dataclass(frozen=True)
 class History:
-    """Buckets are in order of product. `values[parameter]` is dates by buckets.
+    """The history of a book, with its buckets in order of product.
 
-    A CCF or LGD that was not observed is NaN. `exposure` is that of the latest date. `table` is the long
-    table that was read, by date and bucket, with the past exposures and the buckets that have since closed.
+    `values[parameter]` is dates by buckets, and a CCF or LGD that was not observed is NaN. `exposure` is that
+    of the latest date. `table` is the long table that was read, in order of date and bucket. It also holds
+    the past exposures, and the buckets that have since closed.
     """
 
     dates: tuple[Any, ...]
@@ -46,28 +47,28 @@ class History:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The rows of a result: each product, then the total."""
+        """The names of the rows of a result, which are each product and then the total."""
         return (*self.products, TOTAL)
 
     @property
     def exposures(self) -> Floats:
-        """Of each label."""
+        """The exposure of each product, and then of the whole book."""
         return np.append(np.bincount(self.product_of, self.exposure), self.exposure.sum())
 
     @property
     def weights(self) -> Floats:
-        """Labels by buckets: each bucket's share of the label's exposure (eq. 9)."""
+        """Each bucket's share of the exposure of each label, as labels by buckets (eq. 9)."""
         member = np.arange(len(self.products))[:, None] == self.product_of
         return np.vstack([member * self.exposure, self.exposure]) / self.exposures[:, None]
 
     def filled(self, parameter: str) -> Floats:
-        """The values, with each bucket's mean where none was observed."""
+        """Return a parameter's values, with the bucket's mean in place of any that was not observed."""
         values = self.values[checks.one_of("parameter", parameter, PARAMETERS)]
         known = np.clip(np.nanmean(values, axis=0), np.nanmin(values, axis=0), np.nanmax(values, axis=0))
         return np.where(np.isnan(values), known, values)
 
     def varies(self, parameter: str) -> Flags:
-        """By bucket. A difference that is only rounding does not count."""
+        """Return whether a parameter varies in each bucket by more than rounding error."""
         values = self.filled(parameter)
         return np.asarray(np.ptp(values, axis=0) > 1e-10 * values.max(axis=0) + 1e-15)
 
@@ -85,7 +86,7 @@ class History:
         )
 
     def at_dates(self, rows: Integers) -> "History":
-        """A resample. A series left with no observation keeps its mean."""
+        """Return the history resampled at these rows. A series left with no observation keeps its mean."""
         values = {}
         for parameter, whole in self.values.items():
             empty = np.isnan(whole[rows]).all(axis=0)
@@ -112,6 +113,7 @@ def date_label(when: Any) -> str:
 
 
 def some(names: Sequence[str], most: int = 5) -> Text:
+    """List the first few names, and say how many more there are."""
     shown, rest = join(names[:most], ", "), len(names) - most
     return shown + Text(f" and {rest} more", f" y {rest} más") if rest > 0 else shown
 
@@ -121,9 +123,11 @@ def _by_position(row: int) -> Text:
 
 
 def history_from(frame: pd.DataFrame, place: Place = _by_position) -> History:
-    """From the long table `date, product, bucket, exposure, default_rate, [ccf, lgd, asset_class, accounts]`.
+    """Build a history from the long table, which has a row for each date and bucket.
 
-    Products and buckets are sorted by name, so the order of the rows changes no result.
+    The columns are `date`, `product`, `bucket`, `exposure` and `default_rate`, and optionally `ccf`, `lgd`,
+    `asset_class` and `accounts`. Products and buckets are sorted by name, so the order of the rows changes no
+    result.
     """
     _check_values(frame, place)
     pairs = list(zip(*(frame[name].astype(str).tolist() for name in ("product", "bucket")), strict=True))
@@ -167,7 +171,7 @@ def history_from(frame: pd.DataFrame, place: Place = _by_position) -> History:
 
 
 def _natural(name: str) -> tuple[list[str], str]:
-    """Sorts S2 before S10."""
+    """Return a key that sorts S2 before S10."""
     return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())], name
 
 
@@ -185,20 +189,22 @@ def _check_values(frame: pd.DataFrame, place: Place) -> None:
             continue
         values = frame[column].to_numpy(float)
         wrong = (values < 0) | (values > ceiling) | (np.isnan(values) & (column not in ("ccf", "lgd")))
-        for row in np.flatnonzero(wrong)[:1]:
+        if wrong.any():
+            row = int(wrong.argmax())
+            shown = figure_text(values[row], "g")
             raise InputError(
-                f"{column} must be {rule.en}, not {values[row]:g}.",
-                f"{column} debe ser {rule.es}, no {values[row]:g}.",
-            ).at(place(int(row)))
+                f"{column} must be {rule.en}, not {shown.en}.", f"{column} debe ser {rule.es}; no {shown.es}."
+            ).at(place(row))
     for column in ("product", "bucket"):
         totals = frame[column].isin([name for name in frame[column].unique() if total_of(str(name)) == ""])
         # A bucket named Total is a subtotal, unless it is all that its product has.
         shared = frame.groupby("product")["bucket"].transform("nunique") > 1 if totals.any() else totals
-        for row in np.flatnonzero(totals if column == "product" else totals & shared)[:1]:
+        wrong = (totals if column == "product" else totals & shared).to_numpy()
+        if wrong.any():
             raise InputError(
                 f'a {column} named "total" would be counted twice; remove its rows or rename it.',
                 f'un {column} llamado "total" se contaría dos veces; quite sus filas o cámbiele el nombre.',
-            ).at(place(int(row)))
+            ).at(place(int(wrong.argmax())))
 
 
 def _check_size(dates: int, keys: Sequence[tuple[str, str]]) -> None:
@@ -225,17 +231,19 @@ def _check_size(dates: int, keys: Sequence[tuple[str, str]]) -> None:
 def _row_of_each(
     date_of: Integers, bucket_of: Integers, dates: Sequence[Any], names: Sequence[str], place: Place
 ) -> Integers:
-    """Dates by buckets: the row of the table that holds each."""
+    """Return the row of the table that holds each date and bucket, as dates by buckets."""
     rows = np.full((len(dates), len(names)), -1)
     order = np.arange(len(date_of))
     rows[date_of[::-1], bucket_of[::-1]] = order[::-1]
-    for row in np.flatnonzero(rows[date_of, bucket_of] != order)[:1]:
+    repeated = rows[date_of, bucket_of] != order
+    if repeated.any():
+        row = int(repeated.argmax())
         name, when = names[bucket_of[row]], date_label(dates[date_of[row]])
         first = place(int(rows[date_of[row], bucket_of[row]]))
         raise InputError(
             f"bucket {name} has the date {when} twice (also in {first.en}).",
             f"la cubeta {name} repite la fecha {when} (también en {first.es}).",
-        ).at(place(int(row)))
+        ).at(place(row))
     if (rows < 0).any():
         bucket = int(np.argmax((rows < 0).sum(axis=0)))  # a misspelt name has the most gaps
         own = rows[:, bucket]
@@ -257,8 +265,8 @@ def size_notes(dates: int, unheld: Sequence[str] = ()) -> list[Text]:
         notes.append(
             CAUTION
             + Text(
-                f"with only {dates} dates, every margin and correlation is a weak fit.",
-                f"con solo {dates} fechas, el ajuste de cada marginal y correlación es débil.",
+                f"with only {dates} dates, the margins and correlations are poorly estimated.",
+                f"con solo {dates} fechas, las marginales y las correlaciones se estiman mal.",
             )
         )
     if unheld:
@@ -271,7 +279,10 @@ def size_notes(dates: int, unheld: Sequence[str] = ()) -> list[Text]:
 
 
 def _idle_notes(rows: Integers, place: Place) -> list[Text]:
-    """Supervisors' files write 0 for a product that a bank did not have yet, which is not a good month."""
+    """Return a caution on rows that have no exposure and a default rate of 0.
+
+    Supervisors' files write 0 for a product that a bank did not have yet, and that is not a good month.
+    """
     if not len(rows):
         return []
     first = place(int(rows.min()))
@@ -295,16 +306,18 @@ def absent_note(parameter: str) -> Text:
 def _optional(
     frame: pd.DataFrame, parameter: str, rows: Integers, rates: Floats, place: Place, notes: list[Text]
 ) -> Floats:
+    """Return the CCFs or LGDs as dates by buckets, and add to `notes` whatever was assumed."""
     if parameter not in frame:
         notes.append(absent_note(parameter))
         return np.ones(rows.shape)
     values = frame[parameter].to_numpy(float)[rows]
     blank = np.isnan(values)
-    for bucket in np.flatnonzero(blank.all(axis=0) & rates.any(axis=0))[:1]:
+    unknown = blank.all(axis=0) & rates.any(axis=0)
+    if unknown.any():
         raise InputError(
             f"this bucket has defaults, and its {parameter} is blank at every date.",
             f"esta cubeta tiene incumplimientos, y su {parameter} está vacío en todas las fechas.",
-        ).at(place(int(rows[0, bucket])))
+        ).at(place(int(rows[0, unknown.argmax()])))
     if blank.any():
         first = place(int(rows[blank].min()))
         notes.append(
@@ -314,13 +327,14 @@ def _optional(
                 f"la primera en {first.es}.",
             )
         )
-    values[:, blank.all(axis=0)] = 1.0  # no default ever, so it multiplies 0
+    values[:, blank.all(axis=0)] = 1.0  # such a bucket has no defaults, so the value changes nothing
     if (largest := np.nanmax(values)) > _LARGE_CCF:
+        shown = figure_text(largest, "g")
         notes.append(
             CAUTION
             + Text(
-                f"a CCF reaches {largest:g}. It is read as a ratio: 0.9 means 90%.",
-                f"un CCF llega a {largest:g}. Se lee como razón: 0,9 significa 90%.",
+                f"a CCF reaches {shown.en}. It is read as a ratio: 0.9 means 90%.",
+                f"un CCF llega a {shown.es}. Se lee como razón: 0,9 significa 90%.",
             )
         )
     return np.asarray(values)

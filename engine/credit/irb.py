@@ -1,4 +1,4 @@
-"""Basel's IRB capital for retail exposures, and the one-factor formula beneath it (eq. 10 and 11)."""
+"""Basel's IRB capital for retail exposures, and the one-factor formula that it uses (eq. 10 and 11)."""
 
 from typing import Literal, get_args
 
@@ -17,7 +17,7 @@ FLOORS: tuple[Floors, ...] = get_args(Floors)
 
 CONFIDENCE = 0.999
 
-# The least PD and LGD. Basel III's are those of revolvers (not transactors) and of unsecured other retail.
+# The floors on PD and LGD. Basel III's are for revolvers (not transactors) and for unsecured other retail.
 _FLOORS: dict[Floors, dict[str, tuple[float, float]]] = {
     "none": dict.fromkeys(ASSET_CLASSES, (0.0, 0.0)),
     "basel2": {"mortgage": (0.0003, 0.10), "revolving": (0.0003, 0.0), "other": (0.0003, 0.0)},

@@ -1,8 +1,8 @@
-"""Tabulated maps from a copula's variate straight to each series' value.
+"""Tables that map a copula's variate directly to the value of each series.
 
-The plain route, a t distribution function and then a search in the margin, costs about a hundred times
-as much as one look-up. A variate `x` has the position `x / (SPREAD + |x|)`, which brings any tail into
-(-1, 1); that interval is cut into equal cells, and each cell holds a straight line.
+Evaluating the t distribution function and then searching the margin costs about a hundred times as much as
+one look-up. A variate `x` has the position `x / (SPREAD + |x|)`, which lies in (-1, 1). That interval is cut
+into equal cells, and each cell holds a straight line.
 """
 
 from collections.abc import Sequence
@@ -25,13 +25,16 @@ _CACHE_BYTES = 2**19
 
 
 def variate_cdf(df: float, x: Floats) -> Floats:
-    """Student's t; the normal law when `df` is infinite."""
+    """Return Student's distribution function, or the normal one if `df` is infinite."""
     return np.asarray(ndtr(x) if np.isinf(df) else stdtr(df, x))
 
 
 @dataclass(frozen=True)
 class Lookup:
-    """`lines[series, cell]` is a start and a rise, packed as one complex number so one gather gets both."""
+    """A table of straight lines, as series by cells.
+
+    A line's start and rise are packed as one complex number, so that one read gets both.
+    """
 
     lines: NDArray[np.complex64]
 
@@ -39,7 +42,7 @@ class Lookup:
     def of(
         cls, curves: Sequence[tuple[Floats, Floats]], dfs: Sequence[float], cells: int = CELLS
     ) -> "Lookup":
-        """A series has a quantile curve (probabilities, values) and its variate's degrees of freedom."""
+        """Tabulate each series from its quantile curve and the degrees of freedom of its variate."""
         lines = np.empty((len(curves), cells + 1), np.complex64)
         block = max(_BLOCK_CELLS // cells, 1)
         for rows in (slice(start, start + block) for start in range(0, len(curves), block)):
@@ -47,7 +50,7 @@ class Lookup:
         return cls(lines)
 
     def __call__(self, variates: Singles) -> Singles:
-        """Series by scenarios. Overwrites `variates`; fastest on blocks that fit the cache."""
+        """Return the values, as series by scenarios. This overwrites `variates`."""
         return self.with_others((), variates)[0]
 
     @property
@@ -90,13 +93,13 @@ class Lookup:
 
 @lru_cache(maxsize=256)
 def _edges(df: float, cells: int) -> Floats:
-    """The probability below each edge of the cells."""
+    """Return the probability below each edge of the cells."""
     position = np.linspace(-1, 1, cells + 1)[1:-1]
     return np.concatenate([[0], variate_cdf(df, SPREAD * position / (1 - np.abs(position))), [1]])
 
 
 def _lines(curves: Sequence[tuple[Floats, Floats]], edges: Floats, lines: NDArray[np.complex64]) -> None:
-    """Fill `lines`. Each has its cell's true mean, so a jump in the quantiles shifts no expected loss."""
+    """Fill `lines`. Each line has its cell's true mean, so a jump in the quantiles biases no mean loss."""
     ends, integrals = np.empty((2, *edges.shape))
     for row, (probabilities, values) in enumerate(curves):
         own = edges[row]

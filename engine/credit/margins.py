@@ -17,7 +17,7 @@ _BLOCK_CELLS = 8_192
 
 
 def decay_weights(dates: int, decay: float) -> Floats:
-    """Oldest first; each date weighs `decay` times the next."""
+    """Return the weights of the dates, oldest first. Each date weighs `decay` times the next."""
     checks.number("decay", decay, above=0, at_most=1)
     weights = np.maximum(decay ** np.arange(dates - 1, -1, -1.0), 1e-200)
     return np.asarray(weights / weights.sum())
@@ -29,7 +29,10 @@ def _crowded(steps: int) -> Floats:
 
 
 def silverman_bandwidth(values: Floats, weights: Floats) -> float:
-    """Footnote 7, `(40 sqrt(pi) / n) ** (1 / 5) sigma`. Under unequal weights `n` is the effective size."""
+    """Return the bandwidth of footnote 7, `(40 sqrt(pi) / n) ** (1 / 5) sigma`.
+
+    With unequal weights, `n` is the effective sample size.
+    """
     size = 1 / float(weights @ weights)
     variance = float(weights @ (values - weights @ values) ** 2) * size / max(size - 1, 1e-9)
     return float((40 * math.sqrt(math.pi) / size) ** 0.2 * math.sqrt(variance))
@@ -49,7 +52,7 @@ class KernelMargin:
 
     @classmethod
     def fit(cls, values: Floats, weights: Floats, ceiling: float, multiplier: float = 1.0) -> "KernelMargin":
-        """Values lie in [0, `ceiling`]; NaN is not observed."""
+        """Fit a margin to values from 0 to `ceiling`. A NaN is a value that was not observed."""
         checks.number("multiplier", multiplier, at_least=0)
         seen = ~np.isnan(values)
         centres, weights = values[seen], weights[seen] / weights[seen].sum()
@@ -81,12 +84,12 @@ class KernelMargin:
         return below
 
     def curve(self, steps: int = STEPS_PER_BANDWIDTH) -> tuple[Floats, Floats]:
-        """Probabilities from 0 to 1 and their quantiles, close enough to join with straight lines."""
+        """Return probabilities from 0 to 1 and their quantiles, close enough to interpolate linearly."""
         low, high, widest = self.lowest, self.highest, float(self.widths.max())
         count = min(math.ceil(steps * (high - low) / max(widest, 1e-100)), _MOST_STEPS) + 2
         points: list[Floats] = [np.linspace(low, high, count), np.nextafter([high], low)]
         if self.widths.min() < widest:
-            # Narrowed kernels crowd against a bound, and so must the points.
+            # Kernels are narrower near a bound, so the points must be closer together there.
             near = _crowded(steps) * min(widest, high - low)
             points += [low + near, high - near]
         x = np.sort(np.minimum(np.maximum(np.concatenate(points), low), high))

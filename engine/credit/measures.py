@@ -16,7 +16,7 @@ from engine.errors import FitError, RiskbookError
 from engine.stats.estimate import Estimate
 from engine.stats.peaks import GpdTail, Interval, fit_tail
 from engine.stats.tally import Tally
-from engine.text import Text
+from engine.text import Text, figure_text
 
 Method = Literal["pot", "empirical", "beta"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -26,12 +26,12 @@ _FEW_BEYOND = 20
 _WEAK_GAP = 0.05
 Z95 = 1.959964
 _WEAK = Text(
-    "Weak fit: a VaR is over 5% away from the scenarios' own.",
-    "Ajuste débil: un VaR se aleja más del 5% del de los escenarios.",
+    "Weak fit: a fitted VaR differs by over 5% from the empirical VaR of the scenarios.",
+    "Ajuste débil: un VaR ajustado difiere en más del 5% del VaR empírico de los escenarios.",
 )
 _ABRUPT = Text(
-    "The tail ends abruptly (xi is -0.5 or less), so its errors and intervals are rough.",
-    "La cola termina de golpe (xi es -0,5 o menos), así que sus errores e intervalos son toscos.",
+    "The tail ends abruptly (xi is -0.5 or less), so its errors and intervals are approximate.",
+    "La cola termina de golpe (xi es -0,5 o menos), así que sus errores e intervalos son aproximados.",
 )
 
 
@@ -48,7 +48,7 @@ class Risk(NamedTuple):
 
 @dataclass(frozen=True)
 class Measured:
-    """One label by one method, at each level."""
+    """The VaR and ES of one product or of the book by one method, at each confidence level."""
 
     risks: tuple[Risk, ...]
     notes: tuple[Text, ...] = ()
@@ -57,26 +57,27 @@ class Measured:
 
 
 def check_depth(scenarios: int, p: float) -> tuple[Text, ...]:
-    """Refuses a level that the scenarios cannot reach, and warns of one that they barely reach."""
+    """Refuse a level with no scenario beyond it, and return a note if there are only a few."""
     checks.whole("scenarios", scenarios)
     checks.probability("p", p)
     beyond, needed = scenarios * (1 - p) + 1e-6, math.ceil(_FEW_BEYOND / (1 - p) - 1e-3)
+    level = figure_text(p, ".12g")
     if beyond < 1:
         raise FitError(
-            f"None of {scenarios:,} scenarios lies beyond p = {p:.12g}; use {needed:,} or more.",
-            f"Ninguno de {scenarios} escenarios supera p = {p:.12g}; use {needed} o más.",
+            f"None of {scenarios:,} scenarios lies beyond p = {level.en}; use {needed:,} or more.",
+            f"Ninguno de {scenarios} escenarios supera p = {level.es}; use {needed} o más.",
         )
     note = Text(
-        f"Few scenarios ({int(beyond)}) lie beyond p = {p:.12g}, so its errors are rough; "
+        f"Few scenarios ({int(beyond)}) lie beyond p = {level.en}, so the errors are imprecise; "
         f"use {needed:,} or more.",
-        f"Pocos escenarios ({int(beyond)}) superan p = {p:.12g}, así que sus errores son toscos; "
+        f"Pocos escenarios ({int(beyond)}) superan p = {level.es}, así que los errores son imprecisos; "
         f"use {needed} o más.",
     )
     return (note,) if beyond < _FEW_BEYOND else ()
 
 
 def around(value: float, se: float) -> Figure:
-    """With the normal interval, cut at 0."""
+    """Return a figure with its normal 95% interval, whose lower end is at least 0."""
     return Figure(value, se, max(value - Z95 * se, 0.0), value + Z95 * se)
 
 
@@ -96,7 +97,7 @@ def empirical(losses: Losses, p: float) -> Risk:
 
 
 def unexpected_loss(losses: Losses, p: float) -> Figure:
-    """VaR less the expected loss. Their errors partly cancel, which the standard error counts."""
+    """Return the VaR less the expected loss. Its standard error allows for their covariance."""
     tally, p = losses.tally, checks.probability("p", p)
     if losses.is_constant:
         return Figure(0.0, 0.0)
@@ -110,20 +111,20 @@ def unexpected_loss(losses: Losses, p: float) -> Figure:
 def measure(
     losses: Losses, method: Method, levels: Sequence[float], fit: TailFitter | None = None
 ) -> Measured:
-    """A method that has no answer for these losses leaves empty figures, and says why."""
+    """Return the VaR and ES at each level. If the method fails, they are empty and a note says why."""
     checks.one_of("method", method, METHODS)
     levels = [checks.probability("p", p) for p in levels]
     if method == "empirical" or losses.is_constant:
         return Measured(tuple(empirical(losses, p) for p in levels))
     try:
-        law = _tail(losses.tally, min(levels), fit) if method == "pot" else BetaLoss.fit(losses.logs)
-        risks = tuple(_fitted(law, p) for p in levels)
+        fitted = _tail(losses.tally, min(levels), fit) if method == "pot" else BetaLoss.fit(losses.logs)
+        risks = tuple(_fitted(fitted, p) for p in levels)
     except FitError as error:
         return Measured((Risk(),) * len(levels), (error.text,))
-    notes = (_WEAK,) if _largest_gap(law, losses.tally, levels) > _WEAK_GAP else ()
-    if isinstance(law, GpdTail):
-        own = (_ABRUPT,) if law.xi <= -0.5 else law.fit.notes
-        return Measured(risks, (*own, *notes), law.threshold, law.xi)
+    notes = (_WEAK,) if _largest_gap(fitted, losses.tally, levels) > _WEAK_GAP else ()
+    if isinstance(fitted, GpdTail):
+        own = (_ABRUPT,) if fitted.xi <= -0.5 else fitted.fit.notes
+        return Measured(risks, (*own, *notes), fitted.threshold, fitted.xi)
     return Measured(risks, notes)
 
 
@@ -148,7 +149,7 @@ def pareto_tail(tally: Tally, lowest: float) -> GpdTail:
 
     The threshold is that of annex A1, unless the scenarios contradict its fit and a higher one does better.
     """
-    # Judged at the paper's levels, so that a figure does not depend on which others were asked for.
+    # The fit is judged at the paper's levels, so that no figure depends on which others were asked for.
     levels = [
         min(checks.probability("lowest", lowest), LEVELS[0]),
         *(p for p in LEVELS[1:] if tally.count * (1 - p) >= _FEW_BEYOND),
@@ -167,26 +168,29 @@ def pareto_tail(tally: Tally, lowest: float) -> GpdTail:
     return min(fits, key=lambda fit: _largest_gap(fit, tally, levels))
 
 
-def _fitted(law: GpdTail | BetaLoss, p: float) -> Risk:
-    var = _figure(law.var(p), law.var_se(p), law.var_interval(p))
-    if isinstance(law, GpdTail) and law.xi >= 1:
+def _fitted(fitted: GpdTail | BetaLoss, p: float) -> Risk:
+    var = _figure(fitted.var(p), fitted.var_se(p), fitted.var_interval(p))
+    if isinstance(fitted, GpdTail) and fitted.xi >= 1:
         return Risk(var)
-    return Risk(var, _figure(law.es(p), law.es_se(p), law.es_interval(p)))
+    return Risk(var, _figure(fitted.es(p), fitted.es_se(p), fitted.es_interval(p)))
 
 
 def _figure(value: float, se: float | None, interval: Interval) -> Figure:
-    """A tail that ends abruptly has no information matrix, so the profile interval's width stands in."""
+    """Return a figure with its error, which is taken from the width of the interval if there is none.
+
+    That happens when a tail ends abruptly, because it then has no information matrix.
+    """
     if se is None and interval.upper is not None:
         se = (interval.upper - interval.lower) / (2 * Z95)
     return Figure(value, se, *interval)
 
 
-def _largest_gap(law: GpdTail | BetaLoss, tally: Tally, levels: Sequence[float]) -> float:
-    """The worst relative gap from the scenarios' own VaR that chance does not explain."""
+def _largest_gap(fitted: GpdTail | BetaLoss, tally: Tally, levels: Sequence[float]) -> float:
+    """Return the largest relative gap from the empirical VaR that exceeds three standard errors."""
     gaps = [
         gap / seen
         for p in levels
-        if (seen := tally.quantile(p)) > 0 and (gap := abs(law.var(p) - seen)) > 3 * tally.quantile_se(p)
+        if (seen := tally.quantile(p)) > 0 and (gap := abs(fitted.var(p) - seen)) > 3 * tally.quantile_se(p)
     ]
     return max(gaps, default=0.0)
 
@@ -201,10 +205,11 @@ def with_totals(results: Sequence[Measured], exposures: Floats) -> list[Measured
 
 
 def totals(figures: Sequence[Figure], exposures: Floats) -> tuple[Figure, Figure, Figure]:
-    """`TOTALS`, from the figure and the exposure of each product and, last, of the book.
+    """Return the `TOTALS`, from the figure and the exposure of each product and, last, of the book.
 
-    P1 adds the products' amounts and P0 adds their squares; the benefit is P1 less the book's own figure.
-    The products share their scenarios, so the errors are added as if fully correlated: an upper bound.
+    P1 is the sum of the products' amounts, and P0 is the square root of the sum of their squares. The
+    diversification benefit is P1 less the book's own figure. The products share their scenarios, so the
+    errors are added as if they were fully correlated, which gives an upper bound.
     """
     if any(figure.value is None for figure in figures):
         return Figure(), Figure(), Figure()

@@ -1,4 +1,4 @@
-"""A fitted book: from copula draws to the loss of every bucket (eq. 8)."""
+"""The fitted model of a book, which turns draws of the copula into the loss of each bucket (eq. 8)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,10 @@ _HELD_LGD = Text(
 
 @dataclass(frozen=True)
 class Settings:
-    """`bandwidth` multiplies Silverman's; `decay` is the weight of a date relative to the next."""
+    """The choices that define the paper's model.
+
+    `bandwidth` multiplies Silverman's bandwidth, and `decay` is the weight of a date relative to the next.
+    """
 
     copula: Family = "grouped_t"
     lgd_model: LgdModel = "constant"
@@ -46,7 +49,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Resolution:
-    """How finely margins are tabulated."""
+    """The number of steps and cells in which the margins are tabulated."""
 
     steps: int = margins.STEPS_PER_BANDWIDTH
     cells: int = lookup.CELLS
@@ -86,9 +89,10 @@ class Dependence:
 
 @dataclass(frozen=True)
 class Source:
-    """Series driven by one copula. Series `i` has `margins[i]` and follows the variate `drivers[i]`.
+    """The series that one copula drives. Series `i` has `margins[i]` and follows the variate `drivers[i]`.
 
-    `rows[k, bucket]` is the series that is the bucket's k-th factor, or one past the last if it is constant.
+    `rows[k, bucket]` is the series that gives the bucket's k-th parameter. If that parameter is constant, it
+    is one past the last series.
     """
 
     copula: Copula
@@ -106,7 +110,7 @@ class Source:
         return cls(copula, tuple(fitted), drivers, np.where(rows < 0, len(fitted), rows), table)
 
     def factors(self, variates: Singles) -> Singles:
-        """Buckets by scenarios: the product of each bucket's varying parameters."""
+        """Return the product of each bucket's varying parameters, as buckets by scenarios."""
         return self._products(self.lookup(self._driving(variates)))
 
     def factors_with(self, others: Sequence["Source"], variates: Singles) -> list[Singles]:
@@ -126,14 +130,17 @@ class Source:
         return product
 
     def extremes(self) -> Floats:
-        """The least and the greatest that `factors` can be, by bucket."""
+        """Return the lowest and the highest value that `factors` can take in each bucket."""
         ends = np.array([*((each.lowest, each.highest) for each in self.margins), (1, 1)])
         return np.asarray(ends[self.rows].prod(axis=0))
 
 
 @dataclass(frozen=True)
 class Model:
-    """A bucket's loss is `constants` times its `factors`; `weights` (labels by buckets) adds buckets up."""
+    """A fitted book, in which a bucket's loss is `constants` times its `factors`.
+
+    `weights`, as labels by buckets, adds the buckets up into products and the total.
+    """
 
     defaults: Source
     lgd: Source | None
@@ -142,7 +149,7 @@ class Model:
     notes: tuple[Text, ...]
 
     def factors(self, generator: np.random.Generator, size: int) -> Iterator[Singles]:
-        """`size` scenarios in blocks, buckets by scenarios."""
+        """Draw `size` scenarios in blocks, each of which is buckets by scenarios."""
         return (factors for (factors,) in self._factors_with((), generator, size))
 
     def _factors_with(
@@ -161,7 +168,7 @@ class Model:
             yield blocks
 
     def losses(self, generator: np.random.Generator, size: int) -> Floats:
-        """Labels by scenarios, as fractions of each label's exposure (eq. 9)."""
+        """Draw the losses as labels by scenarios, in fractions of each label's exposure (eq. 9)."""
         return self.losses_with((), generator, size)[0]
 
     def losses_with(
@@ -176,7 +183,7 @@ class Model:
         return [np.hstack(each) for each in zip(*parts, strict=True)]
 
     def extremes(self) -> Floats:
-        """Labels by 2: bounds on each loss."""
+        """Return the lowest and the highest possible loss of each label, in two columns."""
         ends = self.defaults.extremes() * (self.lgd.extremes() if self.lgd else 1)
         return np.asarray((self.weights * self.constants) @ ends)
 
@@ -190,9 +197,10 @@ def fit_model(
     dependence: Dependence | None = None,
     rates: Mapping[int, Margin] | None = None,
 ) -> Model:
-    """`weights` are the dates' in the margins; by default those of `settings.decay`.
+    """Fit the margins and the copulas of a book.
 
-    A `dependence` that is already fitted is reused. `rates`, by bucket, replace the default rates' kernels.
+    `weights` are those of the dates in the margins, and by default follow `settings.decay`. A `dependence`
+    that is already fitted is reused. `rates`, by bucket, replace the kernel margins of the default rates.
     """
     fine, dependence = fine or Resolution(), dependence or Dependence.of(history, settings)
     by_date = decay_weights(len(history.dates), settings.decay) if weights is None else weights
@@ -231,7 +239,7 @@ def _mean(values: Floats, weights: Floats) -> Floats:
 
 
 def _lgd_series(history: History) -> tuple[list[int], Integers, Integers]:
-    """A bucket for each distinct LGD series of a product, the variate that drives each, and `Source.rows`."""
+    """Return a bucket for each distinct LGD series of a product, its variate, and `Source.rows`."""
     rows = np.full((1, len(history.buckets)), -1)
     series: dict[tuple[int, bytes], int] = {}
     shown: list[int] = []

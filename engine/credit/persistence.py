@@ -1,4 +1,4 @@
-"""How much a history of overlapping, persistent default rates can tell: its effective number of periods."""
+"""The effective number of independent periods in a history of overlapping, persistent default rates."""
 
 import math
 from dataclasses import dataclass
@@ -14,16 +14,17 @@ from engine.stats.correlation import average_ranks
 
 _STANDARD_ERRORS = 3
 _MATCHED_LEVEL = 0.995
-_MOST_DATES = 400  # more add nothing to the degrees of freedom that a quantile would show
+_MOST_DATES = 400  # using more dates than this would not visibly change a quantile
 _SINES = np.sin((np.arange(64) + 0.5) * np.pi / 128)
 
 
 @dataclass(frozen=True)
 class Information:
-    """What `dates` correlated observations are worth, when `overlap` of them share each window.
+    """The information in `dates` correlated observations, of which `overlap` share each window.
 
-    `periods` independent ones would give as precise a mean. `surprise` is the variance of the next period
-    about that mean, over a period's own variance. Its standardized value is Student's t with `degrees`.
+    `periods` independent observations would give an equally precise mean. `surprise` is the variance of the
+    next period about that mean, divided by the variance of one period. Once standardized, the next period has
+    Student's t distribution with `degrees` degrees of freedom.
     """
 
     dates: int
@@ -34,7 +35,10 @@ class Information:
 
     @classmethod
     def of(cls, history: History, rows: int) -> "Information":
-        """Judge by the book's default rate, whose window spans `rows` rows. Ranks resist a lone spike."""
+        """Estimate it from the book's default rate, whose window spans `rows` rows.
+
+        The autocorrelations are those of ranks, so that a single spike does not distort them.
+        """
         series = history.values["default_rate"] @ history.weights[-1]
         if not history.varies("default_rate").any():
             series = historical_losses(history)[:, -1]
@@ -50,9 +54,9 @@ class Information:
 
     @classmethod
     def given(cls, dates: int, overlap: float, cycle: float, ahead: int) -> "Information":
-        """Dates `j` windows apart have the correlation `cycle ** j`, with straight lines in between.
+        """Compute it when dates `j` windows apart have the correlation `cycle ** j`.
 
-        The next period is `ahead` rows after the last.
+        The correlation is linear in between. The next period is `ahead` rows after the last date.
         """
         checks.whole("dates", dates, 2)
         checks.number("overlap", overlap, at_least=1)
@@ -67,7 +71,7 @@ class Information:
 
     @property
     def unbiasing(self) -> float:
-        """The factor that restores what a standard deviation about the sample's own mean misses."""
+        """The factor that corrects the bias of a standard deviation about the sample's own mean."""
         return math.sqrt(self.periods / (self.periods - 1))
 
     def predictive(self, p: float) -> float:
@@ -75,7 +79,10 @@ class Information:
         return float(stdtrit(self.degrees, checks.probability("p", p))) * math.sqrt(self.surprise)
 
     def bounds(self, score: float, level: float) -> Floats:
-        """Return, in those units, the noncentral t interval for the true mean plus `score` deviations."""
+        """Return the noncentral t interval for the true mean plus `score` standard deviations.
+
+        Its ends are in the same units as `predictive`.
+        """
         root, level = math.sqrt(self.periods), checks.probability("level", level)
         return np.asarray(nctdtrit(self.degrees, score * root, [(1 - level) / 2, (1 + level) / 2]) / root)
 
@@ -97,11 +104,12 @@ def _autocorrelation(series: Floats, lag: int) -> float:
 
 
 def _degrees(correlation: Floats) -> float:
-    """Return the degrees of freedom of the t whose tail matches a normal over the sample's deviation.
+    """Return the degrees of freedom of the t that best matches the tail of a studentized normal variable.
 
-    The sample's variance is a sum of chi-squares weighted by eigenvalues, and Craig's formula for the normal
-    tail turns the exact probability into one integral. Independent dates give `n - 1`. Matching the variance
-    instead, as Satterthwaite does, overstates this tail.
+    That is a normal variable divided by the sample's standard deviation. The sample's variance is a sum of
+    chi-squares weighted by eigenvalues, and Craig's formula for the normal tail turns the exact probability
+    into one integral. Independent dates give `n - 1`. Satterthwaite's method, which matches the variance
+    instead, overstates this tail.
     """
     from scipy.optimize import brentq
 

@@ -66,14 +66,17 @@ def rate_margins(history: History, information: Information) -> dict[int, Margin
 
 
 def predictive_model(history: History, information: Information, dependence: Dependence) -> Model:
-    """CCF and LGD keep the paper's kernels, with the effective number of periods in the bandwidth's rule."""
+    """Fit the headline's model.
+
+    CCF and LGD keep the paper's kernels, but their bandwidth uses the effective number of periods.
+    """
     settings = Settings(lgd_model="t", bandwidth=(information.dates / information.periods) ** 0.2)
     return fit_model(history, settings, dependence=dependence, rates=rate_margins(history, information))
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """The user's choices, which the backtest keeps at every date."""
+    """The user's settings of the headline, which the backtest keeps at every date."""
 
     p: float
     horizon: str | Horizon | None
@@ -92,7 +95,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Capital:
-    """A history's simulated losses by label, and its `figures`, as labels by `FIGURES`."""
+    """The simulated losses of each product and of the book, and their `figures`, as labels by `FIGURES`."""
 
     history: History
     recipe: Recipe
@@ -113,7 +116,7 @@ class Capital:
         else:
             losses, paper_losses = recipe.simulate(model)[0], ()
         tails = np.array([[figure.value for figure in empirical(each, recipe.p)] for each in losses])
-        # The predictive margins would raise the mean too, but doubt about it is no expected loss.
+        # The wider margins would raise the mean too, but estimation error is not an expected loss.
         figures = np.column_stack([tails, historical_losses(history).mean(axis=0)])
         return cls(history, recipe, information, dependence, model, losses, figures, paper_losses)
 

@@ -1,4 +1,4 @@
-"""The headline's 90% ranges: where the true figures may lie, given how few periods the history holds."""
+"""The headline's 90% ranges for the estimation error, which depend on the effective number of periods."""
 
 import math
 
@@ -16,7 +16,7 @@ _LOWEST_LEVEL_FOR_A_SLOPE = 0.9
 
 
 def ranges(capital: Capital) -> Floats:
-    """Return the ends, as labels by figures by 2. Each range holds its figure."""
+    """Return the ends of the ranges, as labels by figures by 2. Each range contains its figure."""
     ends = np.concatenate([_tail_ranges(capital), _mean_ranges(capital)[:, None]], axis=1)
     ends[..., 0] = np.minimum(ends[..., 0], capital.figures)
     ends[..., 1] = np.maximum(ends[..., 1], capital.figures)
@@ -24,10 +24,11 @@ def ranges(capital: Capital) -> Floats:
 
 
 def _tail_ranges(capital: Capital) -> Floats:
-    """Treat a loss, between its bounds, as the normal distribution function of one normal variable.
+    """Return the ranges of the VaR and the ES.
 
-    That variable's standard deviation is read from the simulation, and the ends are the noncentral t limits
-    of its quantile. The ES is the quantile at the normal distribution's own ES.
+    A loss, scaled to its bounds, is treated as the normal distribution function of one normal variable. That
+    variable's standard deviation is read from the simulation, and the ends are the noncentral t limits of its
+    quantile. The ES is taken as the quantile at the normal distribution's own ES.
     """
     information, p = capital.information, capital.recipe.p
     score = float(ndtri(p))
@@ -46,7 +47,7 @@ def _tail_ranges(capital: Capital) -> Floats:
 
 
 def _mean_ranges(capital: Capital) -> Floats:
-    """Student's interval on the effective number of periods, in logarithms, since losses are skewed."""
+    """Return Student's interval for the expected loss. It is in logarithms, because losses are skewed."""
     information, means = capital.information, capital.figures[:, 2]
     errors = historical_losses(capital.history).std(axis=0) / math.sqrt(information.periods - 1)
     half = stdtrit(information.degrees, (1 + RANGE_LEVEL) / 2) * errors / np.where(means > 0, means, 1)

@@ -1,4 +1,4 @@
-"""The bootstrap over dates: how far a figure would move with another history of the same length."""
+"""The bootstrap over dates, which shows how far a figure would move with another history as long."""
 
 import math
 from collections.abc import Sequence
@@ -22,14 +22,14 @@ from engine.stats.montecarlo import generator, run_tasks
 from engine.stats.tally import Tally
 from engine.text import Text
 
-# Their error is a hundredth of the spread between replicates.
+# The error of these coarse tables is a hundredth of the spread between replicates.
 _COARSE = Resolution(steps=12, cells=256)
 _DATES_STREAM, _SCENARIO_STREAM = 1, 2
 
-# The figure is that of `validation.credit.bootstrap_coverage`.
+# The 38% is measured by `validation.credit.bootstrap_coverage`.
 NARROW_RANGES = Text(
     "Resampling draws no date worse than the worst, so these ranges are too narrow: in 100 simulated "
-    "histories of 60 overlapping months, the range held the true VaR at 99.5% only 38% of the time. "
+    "histories of 60 overlapping months, the range contained the true VaR at 99.5% only 38% of the time. "
     "CREDIT_HEADLINE gives a range that allows for this.",
     "El remuestreo no saca fechas peores que la peor, así que estos rangos son demasiado estrechos: en 100 "
     "historias simuladas de 60 meses solapados, el rango contuvo el verdadero VaR al 99,5% solo el 38% de "
@@ -38,7 +38,7 @@ NARROW_RANGES = Text(
 
 
 def block_length(history: History) -> int:
-    """Carlstein's rule for an AR(1), on the book's past losses; at most a quarter of the dates."""
+    """Return the block length by Carlstein's AR(1) rule on past losses, up to a quarter of the dates."""
     losses = historical_losses(history)[:, -1]
     centred = losses - losses.mean()
     if np.ptp(losses) <= 1e-12 * losses.max():
@@ -50,7 +50,7 @@ def block_length(history: History) -> int:
 
 @dataclass(frozen=True)
 class Resampler:
-    """Draws runs of `block` consecutive dates, wrapping round, so that slow cycles survive."""
+    """A circular block bootstrap. It draws runs of `block` consecutive dates, which keep slow cycles."""
 
     dates: int
     block: int
@@ -58,7 +58,7 @@ class Resampler:
 
     @classmethod
     def of(cls, history: History, seed: int, block: int = 0) -> "Resampler":
-        """A `block` of 0 is chosen from the data."""
+        """Return the resampler of a history. If `block` is 0, it is chosen from the data."""
         dates = len(history.dates)
         seed, block = checks.whole("seed", seed, 0), checks.whole("block", block, 0)
         if block > dates // 2:
@@ -82,14 +82,17 @@ class Resampler:
 
 
 def replicate_scenarios(p: float) -> int:
-    """Enough that simulation adds little to the spread, which the same draws in each replicate cut more."""
+    """Return a number of scenarios at which simulation adds little to the spread between replicates.
+
+    Every replicate uses the same draws, which reduces that noise further.
+    """
     return max(10_000, math.ceil(20 / (1 - checks.probability("p", p))))
 
 
 def bootstrap_capital(
     history: History, settings: Settings, p: float, resampler: Resampler, replicates: int
 ) -> Floats:
-    """Replicates by labels by (expected loss, VaR, ES). Each refits the margins and the copula."""
+    """Return the expected loss, VaR and ES, as replicates by labels by 3. Each replicate is refitted."""
     numbers = range(checks.whole("replicates", replicates))
     return np.array(run_tasks(partial(_capital, history, settings, p, resampler), numbers))
 
@@ -104,7 +107,7 @@ def _capital(history: History, settings: Settings, p: float, resampler: Resample
 
 
 def tail_indices(history: History) -> Floats:
-    """Labels by `ESTIMATORS`; NaN where a label has no pair of series."""
+    """Return the tail indices, as labels by `ESTIMATORS`. A label with no pair of series has NaN."""
     sample = default_sample(history)
     indices = np.full((len(history.labels), len(ESTIMATORS)), np.nan)
     for group in sample.parts:
@@ -114,7 +117,7 @@ def tail_indices(history: History) -> Floats:
 
 
 def bootstrap_tail_indices(history: History, resampler: Resampler, replicates: int) -> Floats:
-    """Replicates by labels by `ESTIMATORS`."""
+    """Return the tail indices of resampled histories, as replicates by labels by `ESTIMATORS`."""
     numbers = range(checks.whole("replicates", replicates))
     return np.array(run_tasks(partial(_indices, history, resampler), numbers))
 
@@ -124,7 +127,10 @@ def _indices(history: History, resampler: Resampler, replicate: int) -> Floats:
 
 
 def index_interval(index: float, replicates: Floats) -> tuple[float, float] | tuple[None, None]:
-    """95%, symmetric in `1 / index`. Repeated dates lower the replicates, so their quantiles would not do."""
+    """Return a 95% interval for a tail index, which is symmetric in `1 / index`.
+
+    Repeated dates bias the replicates downward, so their own quantiles cannot be used.
+    """
     error = spread(1 / replicates)
     if error is None:
         return None, None
@@ -133,7 +139,7 @@ def index_interval(index: float, replicates: Floats) -> tuple[float, float] | tu
 
 
 def spread(replicates: Sequence[float] | Floats) -> float | None:
-    """The standard deviation of the replicates that have a value."""
+    """Return the standard deviation of the replicates that have a value."""
     values = np.asarray(replicates)[~np.isnan(replicates)]
     if len(values) < 2:
         return None

@@ -22,7 +22,11 @@ WARM_UP_WINDOWS = 3
 
 @dataclass(frozen=True)
 class _Forecast:
-    """By label: the VaR, the ES, the expected loss, and the loss that followed. `paper` is the book's VaR."""
+    """One past forecast.
+
+    `values` holds each label's VaR, ES and expected loss, and the loss that followed. `paper` is the book's
+    VaR by the paper's model.
+    """
 
     values: Mapping[str, Floats]
     paper: float | None
@@ -36,7 +40,7 @@ def periods_of(history: History, span: Span) -> tuple[Integers, Integers]:
 def backtest(
     history: History, span: Span, recipe: Recipe
 ) -> tuple[dict[str, tuple[Record, Record, Record]], list[Text]]:
-    """Return each label's records of VaR, ES and expected loss, and notes. Every forecast refits all."""
+    """Return each label's records of VaR, ES and expected loss, and notes. Each forecast is refitted."""
     origins, ends = (rows.tolist() for rows in periods_of(history, span))
     found = run_tasks(partial(_forecast, history, recipe), list(zip(origins, ends, strict=True)))
     made = {row: each for row, each in zip(origins, found, strict=True) if isinstance(each, _Forecast)}
@@ -45,7 +49,7 @@ def backtest(
         rows = [row for row, each in made.items() if label in each.values]
         values: Floats = np.array([made[row].values[label] for row in rows]).reshape(-1, 4).T
         forecasts, lost = values[:3], values[3]
-        # A loss that never varies differs from its forecast by rounding alone, which is no exception.
+        # A loss that never varies differs from its forecast by rounding alone, which is not an exception.
         var, es, mean = np.asarray(np.where(np.isclose(forecasts, lost, 1e-9, 0), lost, forecasts))
         record = Record.of_quantile(index[rows], var, lost, recipe.p)
         records[label] = (record, Record.of_shortfall(record, es), Record.of_mean(index[rows], mean, lost))

@@ -1,8 +1,9 @@
-"""A simulated book shaped like the paper's, whose own history is confidential.
+"""A simulated book that resembles the paper's, whose own history is confidential.
 
-From the paper: buckets, accounts and balances (table 1), each parameter's mean and deviation (table 2),
-expected losses (table 3) and tail indices (table 7). Ours: beta and lognormal margins, the correlations,
-four buckets that table 2 does not list, and bucket balances that give each product its expected loss.
+The paper gives the buckets, accounts and balances (table 1), each parameter's mean and standard deviation
+(table 2), the expected losses (table 3) and the tail indices (table 7). The rest is chosen here: beta and
+lognormal margins, the correlations, four buckets that table 2 does not list, and balances by bucket that give
+each product its expected loss.
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,10 @@ LAST_DATE = "2026-11-30"
 
 @dataclass(frozen=True)
 class Product:
-    """`rates` leaves out the bucket that is already in default. Balances are in MXN millions."""
+    """One product of the paper, with its balance in millions of Mexican pesos.
+
+    `rates` leaves out the bucket that is already in default.
+    """
 
     asset_class: str
     accounts: int
@@ -72,7 +76,7 @@ _RATE_LOADINGS, _CCF_LOADINGS, _LGD_LOADING = (0.45, 0.3), (0.1, 0.15), 0.3
 def sample_history(
     products: str = "ABCDEFGHIJ", dates: int = 60, in_default: Moments = (1, 0)
 ) -> pd.DataFrame:
-    """The long table of those products. `in_default` is the rate of each product's last bucket."""
+    """Return the long table of those products. `in_default` is the rate of each one's last bucket."""
     checks.whole("dates", dates)
     draws = generator(SEED)
     economy, shock, recoveries = (
@@ -124,7 +128,10 @@ def _beta(u: Floats, moments: Moments) -> Floats:
 
 
 def _shares(product: Product, rates: tuple[Moments, ...]) -> Floats:
-    """Balances fall as a power of the default rate: the power that gives table 3's expected loss."""
+    """Return the buckets' shares of the balance, which fall as a power of the default rate.
+
+    The power is the one that gives the expected loss of table 3.
+    """
     means = np.array([mean for mean, _ in rates])
     shares = means ** -np.linspace(0, 3, 3_001)[:, None]
     shares /= shares.sum(axis=1, keepdims=True)

@@ -23,7 +23,7 @@ _MOST_KEPT = 40_000_000
 
 @dataclass(frozen=True)
 class Losses:
-    """One label's losses. `counts` are over equal bins from `bounds[0]` to `bounds[1]`."""
+    """The simulated losses of one product or of the book. `counts` are over equal bins between `bounds`."""
 
     tally: Tally
     logs: LogSums
@@ -49,26 +49,29 @@ class Losses:
 
 
 def chunk_size(scenarios: int) -> int:
-    """Larger in very large runs, which would otherwise hold thousands of partial results."""
+    """Return the scenarios in a chunk. It grows in very large runs, to keep the partial results few."""
     return 2**15 * min(max(scenarios // 2**22, 1), 8)
 
 
 def kept_share(scenarios: int, p: float) -> float:
-    """Room for the `p` quantile, the paper's levels and, where it is cheap, the search for a threshold."""
+    """Return the share of the worst losses to keep.
+
+    It covers the `p` quantile, the paper's levels and, in a small run, the search for a Pareto threshold.
+    """
     checks.whole("scenarios", scenarios)
     checks.probability("p", p)
     return min(max(1.25 * (1 - min(p, LEVELS[0])), min(0.2, 100_000 / scenarios)), 1.0)
 
 
 def simulate(model: Model, scenarios: int, seed: int, share: float) -> tuple[Losses, ...]:
-    """By label. The worst `share` of the losses is kept."""
+    """Simulate the losses of each product and of the book, and keep the worst `share` of them."""
     return simulate_together([model], scenarios, seed, share)[0]
 
 
 def simulate_together(
     models: Sequence[Model], scenarios: int, seed: int, share: float
 ) -> list[tuple[Losses, ...]]:
-    """Return what `simulate` gives for each model. Only their margins differ, so one draw serves."""
+    """Return what `simulate` gives for each model. Only their margins differ, so they share the draws."""
     scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     checks.number("share", share, at_least=0, at_most=1)
     labels = len(models[0].weights)

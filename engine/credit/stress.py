@@ -1,4 +1,4 @@
-"""A loan book as an exposure to stress scenarios."""
+"""The losses of a loan book under stress scenarios."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ _PARAMETERS = ("default_rate", "ccf", "lgd")
 
 
 class LoanExposure(Exposure):
-    """The moves are changes of each bucket's default rate, CCF and LGD from its mean over the history."""
+    """A book whose moves are changes in each bucket's default rate, CCF and LGD from their past means."""
 
     method, kinds = "credit", ("pd", "lgd")
 
@@ -41,6 +41,6 @@ class LoanExposure(Exposure):
         ]
 
     def worst_episode(self, span: Span) -> tuple[int, int, Floats]:
-        """A default rate already covers a window, so the episode is the worst date's own rates."""
+        """Return the date with the worst loss. Its rates already cover a whole window."""
         row = int(self.losses(self.past - self.means).argmax())
         return row, row, self.past[row] - self.means

@@ -1,4 +1,4 @@
-"""Products and buckets that sum up others, which would double the exposure and every amount."""
+"""The detection of products and buckets that are totals of others, and would be counted twice."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ def groups_of(history: History) -> Iterator[Group]:
 
 
 def subtotal_notes(history: History) -> tuple[Text, ...]:
-    """Return a caution for a history given from Python, where no header can be marked as verified."""
+    """Return a caution on apparent totals in a history from Python, which cannot be marked as verified."""
     found = [group.full_name(each.column) for group in groups_of(history) for each in group.summaries()]
     lead = Text(
         "these look like totals of other rows, and are counted twice if so: ",

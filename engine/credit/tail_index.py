@@ -1,4 +1,4 @@
-"""The degrees of freedom of a t copula, which the paper calls its tail index. Lower is more dependent."""
+"""The degrees of freedom of a t copula, or tail index. A lower index means more tail dependence."""
 
 import math
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _NODES = chebyshev.chebpts1(11)
 
 
 def tail_dependence(df: Floats | float, rho: Floats | float) -> Floats:
-    """The chance that one series is extreme given that the other is, in the limit."""
+    """Return the limit of the probability that one series is extreme, given that the other is."""
     checks.number("df", np.min(df), above=0)
     checks.number("|rho|", np.abs(rho).max(initial=0), at_most=1)
     return np.asarray(2 * stdtr(df + 1, -np.sqrt((df + 1) * (1 - rho) / (1 + rho))))
@@ -46,7 +46,11 @@ class Pairs:
 
     @classmethod
     def of(cls, ranks: Floats, tau: Floats) -> "Pairs":
-        """A pair in lockstep says nothing of the index. Of very many pairs, a fixed sample says as much."""
+        """Choose the pairs that the index is estimated from.
+
+        A pair that is almost perfectly correlated says nothing of the index, and is left out. If there are
+        very many pairs, a fixed sample of them is enough.
+        """
         first, second = np.nonzero(np.triu(np.abs(tau) < _LOCKSTEP_TAU, 1))
         most = max(_MOST_PAIR_DATES // len(ranks), _LEAST_PAIRS)
         if len(first) > most:
@@ -55,19 +59,19 @@ class Pairs:
         return cls(ranks, first, second, from_kendall(tau[first, second]))
 
     def index(self, estimator: Estimator, side: Side = "both") -> float | None:
-        """Between `LOWEST` and `HIGHEST`; None when there is no pair."""
+        """Return the estimate, between `LOWEST` and `HIGHEST`, or `None` if there is no pair."""
         checks.one_of("estimator", estimator, ESTIMATORS)
         checks.one_of("side", side, SIDES)
         if not len(self.rho):
             return None
         dfs = _df_at(_NODES)
         fit = self.loglik(dfs, side) if estimator == "likelihood" else -self.misfit(dfs, side)
-        # Either criterion is smooth in ln(df), so a polynomial through a few values finds its top.
+        # Either criterion is smooth in ln(df), so a polynomial through a few values finds its maximum.
         candidates, interpolation = _interpolation()
         return round(float(candidates[np.argmax(interpolation @ fit)]), 9)
 
     def loglik(self, dfs: Floats, side: Side = "both") -> Floats:
-        """The sum over pairs of the bivariate t copula's log-likelihood, at each of `dfs`.
+        """Return the bivariate t copula's log-likelihood at each of `dfs`, summed over the pairs.
 
         A side is the half of the square above or below `u + v = 1`. It has probability 1/2 whatever the
         index, so the dates in it have a likelihood of their own.
@@ -99,7 +103,7 @@ class Pairs:
         return np.asarray(common + counted.sum() * constant - (dfs + 2) / 2 * joint + (dfs + 1) / 2 * alone)
 
     def tail_coefficients(self, side: Side = "both") -> Floats:
-        """Step (iii) of algorithm 1: a weighted count of the dates near a corner, by default the lower."""
+        """Return a weighted count of the dates near a corner, by default the lower (algorithm 1, iii)."""
         checks.one_of("side", side, SIDES)
         dates = len(self.ranks)
         radius = min(0.3 * math.sqrt(60 / dates), 0.5)  # it must shrink for the estimate to converge
@@ -109,7 +113,7 @@ class Pairs:
         return np.asarray(math.sqrt(2) / radius * ((squares < radius**2) * 2 * u * v / squares).mean(axis=1))
 
     def misfit(self, dfs: Floats, side: Side = "both") -> Floats:
-        """Step (iv): the squared distance from those coefficients to the model's."""
+        """Return the squared distance from those coefficients to the model's (algorithm 1, iv)."""
         rho, pair_of = np.unique(self.rho, return_inverse=True)
         model = tail_dependence(dfs[:, None], rho)[:, pair_of]
         return np.asarray(((model - self.tail_coefficients(side)) ** 2).sum(axis=1))

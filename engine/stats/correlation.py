@@ -1,4 +1,4 @@
-"""Rank correlations, and making a matrix fit for simulation without hiding the change."""
+"""Rank correlations, and the repair of a correlation matrix, which reports how much it changed."""
 
 from dataclasses import dataclass
 
@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.text import Text
+from engine.text import Text, figure_text
 
-# Small enough to move no entry visibly, large enough for a stable Cholesky factor.
+# This is small enough to move no entry visibly, and large enough for a stable Cholesky factor.
 SMALLEST_EIGENVALUE = 1e-8
 # A typed matrix rounded to two decimals may need this much; more means that it was mistyped.
 LARGEST_TYPED_REPAIR = 0.05
@@ -20,32 +20,33 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Correlation:
-    """A positive definite correlation matrix, and how far its repair moved any entry (0 if none)."""
+    """A positive definite correlation matrix, and the largest change that its repair made to an entry."""
 
     matrix: Floats
     largest_change: float = 0.0
 
     @property
     def factor(self) -> Floats:
-        """Lower triangular `A` with `A A' = matrix`."""
+        """The lower triangular `A` with `A A' = matrix`."""
         return np.asarray(np.linalg.cholesky(self.matrix), dtype=np.float64)
 
     @property
     def notes(self) -> tuple[Text, ...]:
         if not self.largest_change:
             return ()
+        change = figure_text(self.largest_change, ".2g")
         return (
             Text(
                 "The correlation matrix was not positive definite and was repaired; "
-                f"the largest change is {self.largest_change:.2g}.",
+                f"the largest change is {change.en}.",
                 "La matriz de correlaciones no era definida positiva y se reparó; "
-                f"el mayor cambio es {self.largest_change:.2g}.",
+                f"el mayor cambio es {change.es}.",
             ),
         )
 
 
 def average_ranks(data: Floats) -> Floats:
-    """Ranks from 1 down each column of `data` (n, or n by d). Ties share their mean rank."""
+    """Return the ranks, from 1, of a series or of each column of a table. Ties share their mean rank."""
     if data.ndim == 2:
         return _ranks_by_column(data)
     _, group, sizes = np.unique(data, return_inverse=True, return_counts=True)
@@ -66,12 +67,12 @@ def _ranks_by_column(data: Floats) -> Floats:
 
 
 def pseudo_observations(data: Floats) -> Floats:
-    """`rank / (n + 1)`: the sample on the copula's scale, strictly inside (0, 1)."""
+    """Return `rank / (n + 1)`, which puts the sample on the copula's scale, strictly inside (0, 1)."""
     return average_ranks(data) / (len(data) + 1)
 
 
 def normalise(products: Floats) -> Floats:
-    """Scale a matrix of cross products to a unit diagonal. A series with no spread gets zeros."""
+    """Scale a matrix of cross products to a unit diagonal. A constant series gets correlations of 0."""
     norms = np.sqrt(np.diag(products))
     norms = np.where(norms > 0, norms, 1.0)
     matrix: Floats = np.clip(products / np.outer(norms, norms), -1, 1)
@@ -80,7 +81,7 @@ def normalise(products: Floats) -> Floats:
 
 
 def pearson(data: Floats) -> Floats:
-    """(d, d) from (n, d). A constant column is uncorrelated with the others."""
+    """Return the correlation matrix of the columns. A constant column is uncorrelated with the others."""
     centred = np.where(np.ptp(data, axis=0) > 0, data - data.mean(axis=0), 0.0)
     return normalise(centred.T @ centred)
 
@@ -90,7 +91,7 @@ def spearman(data: Floats) -> Floats:
 
 
 def kendall(data: Floats) -> Floats:
-    """Kendall's tau-b of every pair of columns."""
+    """Return Kendall's tau-b of every pair of columns."""
     count, width = data.shape
     if count > 200 * max(width, 5):
         return _kendall_by_sorting(data)
@@ -123,14 +124,14 @@ def _kendall_by_sorting(data: Floats) -> Floats:
 
 
 def from_spearman(rho: Floats) -> Floats:
-    """The Gaussian copula's matrix, `2 sin(pi rho / 6)`."""
+    """Return the Gaussian copula's correlation matrix from Spearman's rho, as `2 sin(pi rho / 6)`."""
     matrix = 2 * np.sin(np.pi * rho / 6)
     np.fill_diagonal(matrix, 1.0)
     return matrix
 
 
 def from_kendall(tau: Floats) -> Floats:
-    """Any elliptical copula's matrix, `sin(pi tau / 2)`."""
+    """Return an elliptical copula's correlation matrix from Kendall's tau, as `sin(pi tau / 2)`."""
     return np.sin(np.pi * tau / 2)
 
 
@@ -156,10 +157,10 @@ def _raised(values: Floats, vectors: Floats, smallest: float) -> Floats:
 
 
 def nearest(matrix: Floats, rounds: int = 5) -> Correlation:
-    """The nearest correlation matrix, by Higham's alternating projections.
+    """Approach the nearest correlation matrix by a few rounds of Higham's alternating projections.
 
-    With many more series than dates, `repair` shrinks every correlation by a few percent, and with them
-    the risk of a sum. This keeps their mean.
+    With many more series than dates, `repair` shrinks every correlation by a few percent, and so understates
+    the risk of a sum. This method keeps the mean correlation.
     """
     if _exceeds(matrix, SMALLEST_EIGENVALUE):
         return Correlation(matrix)
@@ -179,28 +180,34 @@ def nearest(matrix: Floats, rounds: int = 5) -> Correlation:
 
 
 def typed_correlation(matrix: Floats) -> Correlation:
-    """Check a matrix that the user typed. Rounding is repaired; anything more is refused."""
+    """Check a matrix that the user typed. Rounding errors are repaired, and larger errors are refused."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError("A correlation matrix must be square.", "Una matriz de correlaciones es cuadrada.")
+        raise InputError(
+            "A correlation matrix must be square.", "La matriz de correlaciones debe ser cuadrada."
+        )
     faults = (
         (np.abs(matrix) > 1 + 1e-9, Text("is outside -1 to 1", "está fuera de -1 a 1")),
         (np.diag(np.abs(np.diag(matrix) - 1) > 1e-6), Text("must be 1", "debe ser 1")),
-        (np.abs(matrix - matrix.T) > 1e-6, Text("differs from its mirror", "difiere de su simétrica")),
+        (
+            np.abs(matrix - matrix.T) > 1e-6,
+            Text("differs from the one across the diagonal", "difiere de su simétrica"),
+        ),
     )
     for wrong, reason in faults:
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
+            value = figure_text(matrix[row, column], "g")
             raise InputError(
-                f"The correlation {matrix[row, column]:g} in row {row + 1}, column {column + 1} {reason.en}.",
-                f"La correlación {matrix[row, column]:g} de la fila {row + 1}, columna {column + 1} "
-                f"{reason.es}.",
+                f"The correlation {value.en} in row {row + 1}, column {column + 1} {reason.en}.",
+                f"La correlación {value.es} de la fila {row + 1}, columna {column + 1} {reason.es}.",
             )
     repaired = repair(normalise((matrix + matrix.T) / 2))
     if repaired.largest_change > LARGEST_TYPED_REPAIR:
+        change = figure_text(repaired.largest_change, ".2f")
         raise InputError(
-            "These correlations cannot hold together: the matrix is too far from any valid one "
-            f"(an entry would move by {repaired.largest_change:.2f}).",
+            "These correlations are inconsistent: the matrix is too far from any valid one "
+            f"(an entry would move by {change.en}).",
             "Estas correlaciones son incompatibles: la matriz está demasiado lejos de una válida "
-            f"(un valor cambiaría en {repaired.largest_change:.2f}).",
+            f"(un valor cambiaría en {change.es}).",
         )
     return repaired

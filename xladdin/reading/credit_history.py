@@ -1,4 +1,4 @@
-"""The long table of a credit book's history, and the lists that `IRB_CAPITAL` takes."""
+"""The readers of a credit book's history, and of the ranges that `IRB_CAPITAL` takes."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +10,7 @@ import pandas as pd
 from engine.credit.history import History, history_from
 from engine.credit.irb import ASSET_CLASSES
 from engine.errors import InputError, RiskbookError
-from engine.text import Text, join
+from engine.text import Text, figure_text, join
 from engine.vocabulary import ROLES
 from xladdin.reading.bank_screens import earlier_notes
 from xladdin.reading.cells import fold, quote
@@ -62,7 +62,7 @@ FIELDS = (
         False,
     ),
 )
-# A cohort table, as rating agencies publish: counts in place of the rate, and perhaps of the exposure.
+# Rating agencies publish cohort tables, which have counts in place of the rate and perhaps of the exposure.
 _COHORT_FIELDS = (
     *(
         replace(field, required=field.name in ("date", "bucket", "accounts"))
@@ -146,13 +146,16 @@ def _records(grid: Grid) -> Records:
 
 
 def _from_counts(records: Records) -> Records:
-    """Eq. 1: the default rate is defaults over accounts."""
+    """Add the default rate to a cohort table, as defaults over accounts (eq. 1)."""
     accounts, defaults = (records.frame[name].to_numpy(float) for name in ("accounts", "defaults"))
-    for row in np.flatnonzero((accounts <= 0) | (defaults < 0) | (defaults > accounts))[:1]:
+    wrong = (accounts <= 0) | (defaults < 0) | (defaults > accounts)
+    if wrong.any():
+        row = int(wrong.argmax())
+        failed, held = figure_text(defaults[row], "g"), figure_text(accounts[row], "g")
         raise InputError(
-            f"{defaults[row]:g} defaults among {accounts[row]:g} accounts give no default rate.",
-            f"{defaults[row]:g} incumplimientos entre {accounts[row]:g} cuentas no dan una tasa.",
-        ).at(records.place(int(row)))
+            f"{failed.en} defaults among {held.en} accounts give no default rate.",
+            f"{failed.es} incumplimientos entre {held.es} cuentas no dan una tasa.",
+        ).at(records.place(row))
     notes = [Text("The default rate is defaults over accounts.", "La tasa es incumplimientos sobre cuentas.")]
     if "exposure" not in records.frame:
         notes.append(NO_EXPOSURE)
@@ -164,17 +167,18 @@ def _from_counts(records: Records) -> Records:
 def fraction(cell: Cell) -> float:
     value = cell_number(cell)
     if not 0 <= value <= 1:
+        shown = figure_text(value, "g")
         raise InputError(
-            f"it must be a fraction from 0 to 1, such as 0.02, not {value:g}.",
-            f"debe ser una fracción de 0 a 1, como 0,02; no {value:g}.",
+            f"it must be a fraction from 0 to 1, such as 0.02, not {shown.en}.",
+            f"debe ser una fracción de 0 a 1, como 0,02; no {shown.es}.",
         )
     return value
 
 
 def each_cell(read: Callable[[Cell], object]) -> Callable[[Grid], np.ndarray]:
-    """Reads a block of cells, keeping its shape. A gap is refused, since rows must line up.
+    """Return a reader of a block of cells that keeps its shape. It refuses gaps, as rows must line up.
 
-    Only a lone cell has no shape, and so serves every row: a column filled in its first row does not.
+    A single cell has no shape, and so applies to every row. A column with only its first row filled does not.
     """
 
     def read_block(grid: Grid) -> np.ndarray:
@@ -185,9 +189,9 @@ def each_cell(read: Callable[[Cell], object]) -> Callable[[Grid], np.ndarray]:
                 try:
                     values.append(read(cell))
                 except RiskbookError as error:
-                    places = [grid.place(row)] * (grid.height > 1) + [grid.column_place(column)] * (
-                        grid.width > 1
-                    )
+                    places = [grid.place(row)] if grid.height > 1 else []
+                    if grid.width > 1:
+                        places.append(grid.column_place(column))
                     raise (error.at(join(places, ", ")) if places else error) from None
         return np.array(values).reshape(() if alone else (grid.height, -1))
 

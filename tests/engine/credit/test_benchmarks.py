@@ -32,9 +32,9 @@ ANNEX_5 = {
 
 
 def vasicek(pd, correlation, p):
-    """Eq. 10 with the standard library's normal law."""
-    law = NormalDist()
-    return law.cdf((law.inv_cdf(pd) + correlation**0.5 * law.inv_cdf(p)) / (1 - correlation) ** 0.5)
+    """Eq. 10 with the standard library's normal distribution."""
+    normal = NormalDist()
+    return normal.cdf((normal.inv_cdf(pd) + correlation**0.5 * normal.inv_cdf(p)) / (1 - correlation) ** 0.5)
 
 
 @pytest.mark.parametrize(("pd", "weights"), ANNEX_5.items())

@@ -8,8 +8,8 @@ from engine.credit.simulation import LEVELS, Losses
 from engine.errors import FitError
 from engine.stats.tally import Tally
 
-LAW = stats.beta(3, 60)
-DRAWS = LAW.rvs(100_000, random_state=0)
+BETA = stats.beta(3, 60)
+DRAWS = BETA.rvs(100_000, random_state=0)
 
 
 def summed(draws):
@@ -17,11 +17,11 @@ def summed(draws):
 
 
 @pytest.mark.parametrize("method", ["pot", "empirical", "beta"])
-def test_each_method_finds_a_known_laws_var_and_es(method):
+def test_each_method_finds_a_known_distributions_var_and_es(method):
     result = measure(summed(DRAWS), method, LEVELS)
     assert not result.notes
     for p, risk in zip(LEVELS, result.risks, strict=True):
-        truths = LAW.ppf(p), LAW.expect(lb=LAW.ppf(p), conditional=True)
+        truths = BETA.ppf(p), BETA.expect(lb=BETA.ppf(p), conditional=True)
         for figure, truth in zip(risk, truths, strict=True):
             assert figure.value == pytest.approx(truth, abs=3 * figure.se)
             assert figure.lower < figure.value < figure.upper
@@ -35,7 +35,7 @@ def test_the_beta_fit_and_its_profile_interval_match_scipy():
     assert fit.shapes == pytest.approx(shapes, rel=1e-6)
 
     def profile(var):
-        """Eq. 15: the best likelihood among the laws that have this VaR."""
+        """Eq. 15: the highest likelihood among the distributions that have this VaR."""
 
         def misfit(a):
             b = optimize.brentq(lambda b: stats.beta.cdf(var, a, b) - 0.995, 1, 1e4)
@@ -49,7 +49,7 @@ def test_the_beta_fit_and_its_profile_interval_match_scipy():
 
 def test_losses_of_0_are_a_point_mass_beside_the_beta():
     fit = BetaLoss.fit(LogSums.of(np.append(DRAWS, np.zeros(300_000))))
-    assert fit.var(0.99) == pytest.approx(LAW.ppf(0.96), rel=0.005)
+    assert fit.var(0.99) == pytest.approx(BETA.ppf(0.96), rel=0.005)
     assert fit.var(0.7) == 0
 
 

@@ -14,7 +14,7 @@ from tests.engine.credit.books import book
 # Table 1. It prints G's credit limit, 33,519; the totals imply a balance of 8,027.
 BALANCES = np.array([52, 1_914, 1_343, 16_305, 1_015, 387, 8_027, 5_846, 10_976, 796.0])
 TABLE_3 = [8.87, 5.31, 0.34, 1.34, 7.35, 8.95, 9.56, 5.99, 1.71, 2.88]
-# By POT, empirically and by a beta law, each at 99, 99.5, 99.9 and 99.95%. Then total, P1 and P0.
+# By POT, empirically and by a beta distribution, each at 99, 99.5, 99.9 and 99.95%. Then total, P1 and P0.
 TABLE_10 = np.array(
     [
         [10.99, 11.21, 11.63, 11.78, 11.00, 11.23, 11.54, 11.71, 10.96, 11.19, 11.69, 11.88],

@@ -87,7 +87,7 @@ Scenarios = Annotated[
     Arg(
         scenario_count(),
         Text(
-            "Simulated scenarios. Four times as many halve the simulation error. Default: 100000.",
+            "Number of simulated scenarios. Four times as many halve the simulation error. Default: 100000.",
             "Escenarios simulados. Cuatro veces más reducen el error a la mitad. Por defecto: 100000.",
         ),
     ),
@@ -108,9 +108,10 @@ Bandwidth = Annotated[
     Arg(
         number(0.1, 10),
         Text(
-            "Multiplies the kernels' Silverman bandwidth; 2 is the paper's stress. Default: 1.",
-            "Multiplica el ancho de banda de Silverman de los kernels; 2 es el estrés del artículo. "
-            "Por defecto: 1.",
+            "Multiplier of Silverman's bandwidth in the margins. The paper's stressed model uses 2. "
+            "Default: 1.",
+            "Multiplicador del ancho de banda de Silverman en las marginales. El modelo con estrés del "
+            "artículo usa 2. Por defecto: 1.",
         ),
     ),
 ]

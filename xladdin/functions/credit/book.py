@@ -1,4 +1,4 @@
-"""The book as it is and as it was: light tables that need no simulation."""
+"""The tables of the book today and in the past, which need no simulation."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ from engine.credit.benchmarks import historical_losses, historical_var
 from engine.credit.history import PARAMETERS, TOTAL
 from engine.credit.simulation import LEVELS
 from engine.credit.tables import parameter_moments, past_series
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin.functions.credit.arguments import Book, Levels, small_book
 from xladdin.reading.scalars import choice, words
 from xladdin.registry.declaration import Arg, Category, declare
@@ -100,9 +100,9 @@ def credit_series(history: Book, parameter: Parameter = "loss", product: Product
     Category.CREDIT,
     Text(
         "The historical benchmark: mean and VaR of what today's exposures would have lost at each past date, "
-        "a row per product and level. It cannot exceed the worst date.",
+        "a row per product and level. It cannot exceed the worst past loss.",
         "La referencia histórica: media y VaR de lo que la exposición actual habría perdido en cada fecha "
-        "pasada, una fila por producto y nivel. No puede superar la peor fecha.",
+        "pasada, una fila por producto y nivel. No puede superar la peor pérdida pasada.",
     ),
     lambda: [small_book(), 0.95],
 )
@@ -114,10 +114,11 @@ def credit_historical(history: Book, levels: Levels = None) -> Table:
         for p in asked
     ]
     reach = 1 - 0.5 / len(losses)
+    shown = figure_text(reach, ".4g")
     note = Text(
-        f"{len(losses)} dates reach only p = {reach:.4g}; beyond it the historical VaR is the worst date.",
-        f"{len(losses)} fechas solo llegan a p = {reach:.4g}; más allá, el VaR histórico es la peor fecha.",
+        f"With {len(losses)} dates, the historical VaR at any level above {shown.en} is the worst past loss.",
+        f"Con {len(losses)} fechas, el VaR histórico a todo nivel mayor que {shown.es} es la peor pérdida "
+        "pasada.",
     )
-    return Table.of_rows(
-        ["product", "p", "expected_loss", "var", "worst"], rows, [note] * (max(asked) > reach)
-    )
+    notes = [note] if max(asked) > reach else []
+    return Table.of_rows(["product", "p", "expected_loss", "var", "worst"], rows, notes)

@@ -86,11 +86,12 @@ def credit_capital(
 @declare(
     Category.CREDIT,
     Text(
-        "VaR and ES by peaks over threshold, empirically and by a beta law, a row per product, method and "
-        "level, with simulation errors and 95% intervals. Adds total_p1, total_p0 and diversification.",
-        "VaR y ES por excesos sobre un umbral, empíricos y con una ley beta, una fila por producto, método y "
-        "nivel, con errores de simulación e intervalos del 95%. Agrega total_p1, total_p0 y "
-        "diversification.",
+        "VaR and ES by peaks over threshold, empirically and by a beta distribution, with simulation errors "
+        "and 95% intervals. There is a row per product, method and level, and rows for total_p1, total_p0 "
+        "and diversification.",
+        "VaR y ES por excesos sobre un umbral, empíricos y con una distribución beta, con errores de "
+        "simulación e intervalos del 95%. Hay una fila por producto, método y nivel, y filas de total_p1, "
+        "total_p0 y diversification.",
     ),
     lambda: [small_book(), "grouped_t", 0.995, 10_000],
 )
@@ -135,7 +136,7 @@ def credit_risk(
 
 
 def _gathered(history: History, method: Method, results: list[Measured]) -> list[Text]:
-    """Each note once, led by the method and the labels that it applies to."""
+    """Return each note once, after the name of the method and the products that it applies to."""
     labels: dict[Text, list[str]] = {}
     for label, result in zip(history.labels, results, strict=False):
         for note in result.notes:
@@ -146,7 +147,7 @@ def _gathered(history: History, method: Method, results: list[Measured]) -> list
 def _measured(
     history: History, simulated: tuple[Losses, ...], method: Method, levels: list[float]
 ) -> list[Measured]:
-    """For each label, then for each of `TOTALS`."""
+    """Return the results of each product and of the book, and then those of `TOTALS`."""
     results = [measures.measure(losses, method, levels, work.tail_of) for losses in simulated]
     return measures.with_totals(results, history.exposures)
 
@@ -227,9 +228,10 @@ def credit_histogram(
     Category.CREDIT,
     Text(
         "How far capital moves when the dates are resampled and the model refitted. The _se columns and "
-        "ranges (1.96 errors each way) measure that. They often miss the true VaR: see CREDIT_HEADLINE.",
+        "the ranges (1.96 standard errors each way) measure this. The ranges often miss the true VaR; see "
+        "CREDIT_HEADLINE.",
         "Cuánto cambia el capital al remuestrear las fechas y reajustar el modelo. Las columnas _se y los "
-        "rangos (1,96 errores por lado) miden eso. A menudo no contienen el verdadero VaR: vea "
+        "rangos (1,96 errores estándar por lado) lo miden. Los rangos suelen no contener el VaR real; vea "
         "CREDIT_HEADLINE.",
     ),
     lambda: [small_book(), "grouped_t", 0.995, 10_000, 0, "constant", 1, 1, "likelihood", 10],

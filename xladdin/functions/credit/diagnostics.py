@@ -27,7 +27,10 @@ from xladdin.registry.arguments import Seed
 from xladdin.registry.declaration import Arg, Category, declare
 from xladdin.registry.results import Matrix, Table
 
-_NO_PAIR = Text("No two distinct series vary here.", "Aquí no varían dos series distintas.")
+_NO_PAIR = Text(
+    "This needs at least two distinct series that vary.",
+    "Se necesitan al menos dos series distintas que varíen.",
+)
 
 TestReplicates = Annotated[
     int,
@@ -57,7 +60,8 @@ Bootstrap = Annotated[
     Category.CREDIT,
     Text(
         "Tail index (degrees of freedom) of each product and of the book, by pseudo-likelihood and by the "
-        "paper's algorithm 1, with bootstrap errors and 95% intervals. Lower means more joint extremes.",
+        "paper's algorithm 1, with bootstrap errors and 95% intervals. A lower index means more joint "
+        "extremes.",
         "Índice de cola (grados de libertad) de cada producto y de la cartera, por pseudoverosimilitud y por "
         "el algoritmo 1 del artículo, con errores bootstrap e intervalos del 95%. Menor índice, más extremos "
         "conjuntos.",

@@ -1,4 +1,4 @@
-"""The past, shaped for charts whose ranges cannot grow."""
+"""The book's past as tables of a fixed size, for charts whose ranges cannot grow."""
 
 from typing import Annotated
 

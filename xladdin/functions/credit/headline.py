@@ -31,8 +31,8 @@ from xladdin.registry.headlines import (
 from xladdin.registry.results import Table
 
 WINDOW_HELP = Text(
-    "The window that each default rate covers: 1Y by default, or 3M, say. It does not rescale the rates.",
-    "Ventana que cubre cada tasa de incumplimiento: 1A por defecto, u otra como 3M. No reescala las tasas.",
+    "The window that each default rate covers, such as 3M. The default is 1Y. It does not rescale the rates.",
+    "Ventana que cubre cada tasa de incumplimiento, como 3M. Por defecto es 1A. No reescala las tasas.",
 )
 _KEYS = {
     "horizon": Key(KEYS["horizon"].read, WINDOW_HELP, (*KEYS["horizon"].aliases, "ventana", "window")),

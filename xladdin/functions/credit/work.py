@@ -27,7 +27,7 @@ def model_of(history: History, settings: Settings) -> Model:
 def losses_of(
     history: History, settings: Settings, scenarios: int, seed: int, p: float
 ) -> tuple[Losses, ...]:
-    """Formulas that differ only in a level of 0.99 or more read one simulation."""
+    """Return the simulated losses. Formulas that differ only in a level of 0.99 or more share them."""
     _check(scenarios, max(_series(history), 124))
     return _losses(_bare(history), settings, scenarios, seed, kept_share(scenarios, p))
 
@@ -61,14 +61,14 @@ def tests_of(
 
 
 def check_bootstrap(history: History, replicates: int, p: float | None = None) -> None:
-    """`p` is the level that each replicate simulates, if it does."""
+    """Refuse a bootstrap that is too large. If its replicates simulate losses, `p` is their level."""
     scenarios = replicate_scenarios(p) if p else 0
     limits.check_scenarios(scenarios * len(history.labels), 50_000_000, 50_000_000)
     _check(replicates, _fitting(history) + scenarios * _series(history), least=10)
 
 
 def check_headline(history: History, scenarios: int, forecasts: int) -> None:
-    """Each forecast of the backtest fits and simulates the headline's model and the paper's."""
+    """Refuse a headline that is too large. Each forecast of the backtest simulates two models."""
     _check(scenarios, max(_series(history), 124))
     if forecasts:
         limits.check_work(
@@ -96,7 +96,7 @@ def _check(count: int, work_each: int, least: int = 0) -> None:
 
 
 def _bare(history: History) -> History:
-    """Without what no simulation reads, so that the same book from another range is not computed again."""
+    """Drop what no simulation reads, so that the same book from another range is not computed again."""
     dates = tuple(range(len(history.dates)))
     return replace(history, dates=dates, asset_classes=None, accounts=None, notes=(), table=None)
 

@@ -106,7 +106,7 @@ def test_tail_indices_come_by_both_estimators_inside_their_intervals():
         assert found.loc[product, "likelihood_lower"] < true < found.loc[product, "likelihood_upper"]
     assert found.loc["A", "likelihood_upper"] < found.loc["B", "likelihood_lower"]
     assert found.loc["B", "tail_dependence_upper"] < 10
-    assert found.loc["C", "notes"] == "No two distinct series vary here."
+    assert found.loc["C", "notes"] == "This needs at least two distinct series that vary."
 
 
 def test_the_q_test_of_the_sample():

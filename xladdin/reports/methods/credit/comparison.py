@@ -41,11 +41,11 @@ def add_comparison(calls: Calls) -> None:
             tables.append(calls.stressed("CREDIT_CAPITAL", p, decay))
             columns += [percent(f"var_{len(tables)}", model + at), error(f"var_se_{len(tables)}")]
     help = Text(
-        "Shares of exposure; the chosen level is that of the settings. The grouped t is the stressed model, "
-        "and its VaR is the scenarios' own. Every column but Basel's K includes the expected loss.",
-        "Proporciones de la exposición; el nivel elegido es el de los parámetros. La t agrupada es el "
-        "modelo con estrés, y su VaR es el empírico. Toda columna salvo la K de Basilea incluye la pérdida "
-        "esperada.",
+        "The figures are shares of exposure, and the chosen level is that of the settings. The grouped t is "
+        "the stressed model, with its empirical VaR. Every column but Basel's K includes the expected loss.",
+        "Las cifras son proporciones de la exposición, y el nivel elegido es el de los parámetros. La t "
+        "agrupada es el modelo con estrés, con su VaR empírico. Toda columna salvo la K de Basilea incluye "
+        "la pérdida esperada.",
     )
     title = labels.table(16, "Economic and regulatory capital", "Capital económico y regulatorio")
     sheet.table(title, calls.join(*tables), columns, LABELS, help=help, stored="table_16")
@@ -56,9 +56,9 @@ def add_comparison(calls: Calls) -> None:
         columns += [percent(name, label), percent(f"{name}_se", labels.ERROR)]
         columns += [percent(f"{name}_lower", _RANGE + LOWER), percent(f"{name}_upper", _RANGE + UPPER)]
     help = Text(
-        "The chosen copula, fitted again to histories resampled from the dates. These ranges cannot show a "
-        "period worse than any in the data, so they are no confidence intervals; use the headline's.",
-        "La cópula elegida, reajustada a historias remuestreadas de las fechas. Estos rangos no pueden "
+        "The chosen copula is refitted to histories resampled from the dates. These ranges cannot show a "
+        "period worse than any in the data, so they are not confidence intervals; use the headline's range.",
+        "La cópula elegida se reajusta a historias remuestreadas de las fechas. Estos rangos no pueden "
         "mostrar un período peor que los de los datos, así que no son intervalos de confianza; use los de "
         "la cifra principal.",
     )

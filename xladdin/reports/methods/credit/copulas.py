@@ -37,16 +37,16 @@ _CURVE_STYLES: dict[str, Literal["line", "markers", "dashed"]] = {
 }
 _MEASURES = {"var": "VaR", "es": "ES"}
 _THREE_WAYS = Text(
-    "Shares of exposure, from a Pareto tail (POT), from the scenarios themselves (Emp.), and from a beta "
-    "law. Their simulation errors are on the errors sheet.",
-    "Proporciones de la exposición, según una cola de Pareto (POT), los propios escenarios (Emp.) y una ley "
-    "beta. Sus errores de simulación están en la hoja de errores.",
+    "The figures are shares of exposure, estimated from a Pareto tail (POT), from the scenarios themselves "
+    "(Emp.), and from a beta distribution. Their simulation errors are on the errors sheet.",
+    "Las cifras son proporciones de la exposición, estimadas con una cola de Pareto (POT), con los propios "
+    "escenarios (Emp.) y con una distribución beta. Sus errores de simulación están en la hoja de errores.",
 )
 _INTERVALS = Text(
-    "Profile-likelihood intervals. They measure simulation error only; the headline's range shows what the "
-    "short history adds.",
-    "Intervalos de verosimilitud perfil. Solo miden el error de simulación; el rango de la cifra "
-    "principal muestra lo que agrega la historia corta.",
+    "These are profile-likelihood intervals, and measure simulation error only. The headline's range shows "
+    "the estimation error that comes from a short history.",
+    "Son intervalos de verosimilitud perfil, y solo miden el error de simulación. El rango de la cifra "
+    "principal muestra el error de estimación que proviene de una historia corta.",
 )
 
 
@@ -82,7 +82,7 @@ _WIDE = {
 
 
 def _add_wide(calls: Calls, sheet: Sheet, number: int, *, errors: bool = False) -> None:
-    wide, part, column = _WIDE[number], "_se" * errors, error if errors else percent
+    wide, part, column = _WIDE[number], "_se" if errors else "", error if errors else percent
     title = wide.title + (Text(": simulation errors", ": errores de simulación") if errors else "")
     columns = [
         PRODUCT,
@@ -278,8 +278,8 @@ def add_errors(calls: Calls) -> None:
     )
     sheet.paragraph(
         Text(
-            "Those of P1, P0 and the diversification benefit are upper bounds.",
-            "Los de P1, P0 y el beneficio por diversificación son cotas superiores.",
+            "The errors of P1, P0 and the diversification benefit are upper bounds.",
+            "Los errores de P1, P0 y el beneficio por diversificación son cotas superiores.",
         )
     )
     for number in _WIDE:

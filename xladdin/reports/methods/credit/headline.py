@@ -11,8 +11,8 @@ from xladdin.reports.methods.credit.labels import BUCKET, PRODUCT, contribution_
 _NAME = Text("Product", "Producto")
 _WHY = Text(
     "Economic capital is the VaR, which includes the expected loss; ES is the mean loss beyond it. They "
-    "differ from the paper's (table 16's model) because the margins widen by how few independent periods "
-    "the history holds, where the paper always doubles a bandwidth.",
+    "differ from the paper's (table 16's model) because the margins are wider when the history has "
+    "fewer independent periods, whereas the paper always doubles the bandwidth.",
     "El capital económico es el VaR, que incluye la pérdida esperada; el ES es la pérdida media más allá de "
     "él. Difieren del artículo (el modelo de la tabla 16) porque las marginales se ensanchan más cuantos "
     "menos períodos independientes tiene la historia; el artículo siempre duplica un ancho de banda.",

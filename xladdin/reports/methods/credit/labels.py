@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin.reading.credit_history import ALL
 from xladdin.reports import styles
 from xladdin.reports.blocks import Column
@@ -48,7 +48,7 @@ LOSS_AXIS = Axis(Text("Loss, % of exposure", "Pérdida, % de la exposición"), "
 
 
 def level(p: float) -> Text:
-    return Text(f"{100 * p:g}%", f"{100 * p:g}%".replace(".", ","))
+    return figure_text(100 * p, "g") + "%"
 
 
 def percent(name: str, label: Text | str) -> Column:
@@ -71,7 +71,7 @@ def contribution_columns() -> list[Column]:
 
 
 def floor_of(book: Book, columns: Sequence[Expr]) -> float | None:
-    """A round start for an axis whose lines lie far from 0. A template cannot know its next data."""
+    """Return a round start for an axis far from 0. A template, whose data changes, gets none."""
     if book.live:
         return None
     values = [row[0] for column in columns for row in column.value if isinstance(row[0], float)]

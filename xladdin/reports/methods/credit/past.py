@@ -61,7 +61,7 @@ def add_book(calls: Calls) -> None:
 
 
 def _is_charted(calls: Calls, parameter: str) -> bool:
-    """A report leaves out a parameter that never varies. A template cannot know its next data."""
+    """Tell whether to chart a parameter. A report leaves out one that never varies, but a template cannot."""
     if calls.book.live:
         return True
     header, *rows = calls("CREDIT_PARAMETERS").value
@@ -129,7 +129,7 @@ def add_parameters(calls: Calls) -> None:
     names = {**_PARAMETERS, "default_rate": Text("PD", "PD")}
     statistics = {
         "mean": Text("mean", "media"),
-        "sd": Text("deviation", "desviación"),
+        "sd": Text("std. deviation", "desv. estándar"),
         "cv": Text("CV", "CV"),
     }
     sheet.table(

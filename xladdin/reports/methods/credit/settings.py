@@ -17,8 +17,8 @@ SETTINGS = (
         Text("Confidence level", "Nivel de confianza"),
         DEFAULT_LEVEL,
         Text(
-            "Of the headline, the summary, table 16, the contributions and the bootstrap.",
-            "De la cifra principal, el resumen, la tabla 16, las contribuciones y el bootstrap.",
+            "It applies to the headline, the summary, table 16, the contributions and the bootstrap.",
+            "Se aplica a la cifra principal, el resumen, la tabla 16, las contribuciones y el bootstrap.",
         ),
     ),
     Setting(
@@ -26,8 +26,8 @@ SETTINGS = (
         Text("Copula of the summary", "Cópula del resumen"),
         "grouped_t",
         Text(
-            "The tables show all six in any case, and the headline always uses the grouped t.",
-            "Las tablas muestran las seis en todo caso, y la cifra principal siempre usa la t agrupada.",
+            "The tables always show all six copulas, and the headline always uses the grouped t.",
+            "Las tablas siempre muestran las seis cópulas, y la cifra principal usa la t agrupada.",
         ),
         FAMILIES,
     ),
@@ -74,21 +74,24 @@ SETTINGS = (
         Text("Stressed bandwidth multiplier", "Multiplicador con estrés"),
         2,
         Text(
-            "For tables 13 to 16, where LGD also varies.",
-            "Para las tablas 13 a 16, donde la LGD también varía.",
+            "It applies to tables 13 to 16, where LGD also varies.",
+            "Se aplica a las tablas 13 a 16, donde la LGD también varía.",
         ),
     ),
     Setting(
         "stress_decay",
         Text("Decay in table 16", "Decaimiento de la tabla 16"),
         0.97,
-        Text("For its last columns.", "Para sus últimas columnas."),
+        Text(
+            "The decay of the last columns of table 16.",
+            "El decaimiento de las últimas columnas de la tabla 16.",
+        ),
     ),
     Setting(
         "floors",
         Text("IRB floors", "Pisos del IRB"),
         "none",
-        Text("The least PD and LGD that Basel allows.", "PD y LGD mínimas que admite Basilea."),
+        Text("The lowest PD and LGD that Basel allows.", "PD y LGD mínimas que admite Basilea."),
         FLOORS,
     ),
     Setting(
@@ -96,10 +99,10 @@ SETTINGS = (
         Text("Scenarios", "Escenarios"),
         DEFAULT_SCENARIOS,
         Text(
-            "For each model. Four times as many halve the simulation error. The headline and a template's "
-            "summary use up to a million.",
-            "Para cada modelo. Cuatro veces más reducen el error de simulación a la mitad. La cifra "
-            "principal y el resumen de una plantilla usan hasta un millón.",
+            "The number simulated for each model. Four times as many halve the simulation error. The "
+            "headline and a template's summary use up to a million.",
+            "Cuántos se simulan en cada modelo. Cuatro veces más reducen el error de simulación a la mitad. "
+            "La cifra principal y el resumen de una plantilla usan hasta un millón.",
         ),
     ),
     SEED,
@@ -108,8 +111,8 @@ SETTINGS = (
         Text("Bootstrap replicates", "Réplicas de bootstrap"),
         50,
         Text(
-            "Resampled histories, for the errors of capital and of table 7.",
-            "Historias remuestreadas, para los errores del capital y de la tabla 7.",
+            "The number of resampled histories, for the errors of capital and of table 7.",
+            "Número de historias remuestreadas, para los errores del capital y de la tabla 7.",
         ),
     ),
     Setting(
@@ -128,13 +131,13 @@ SETTINGS = (
         "first_product",
         Text("First product of figure 1", "Primer producto de la figura 1"),
         None,
-        Text("Blank: the first by name.", "Vacío: el primero por nombre."),
+        Text("If blank, the first product by name.", "En blanco, el primer producto por nombre."),
     ),
     Setting(
         "second_product",
         Text("Second product of figure 1", "Segundo producto de la figura 1"),
         None,
-        Text("Blank: the second by name.", "Vacío: el segundo por nombre."),
+        Text("If blank, the second product by name.", "En blanco, el segundo producto por nombre."),
     ),
     replace(HORIZON, help=WINDOW_HELP),
 )

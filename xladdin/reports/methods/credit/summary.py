@@ -1,4 +1,4 @@
-"""The first page: the capital, how sure it is, and what other models say."""
+"""The first page: the capital, its uncertainty, and the capital by other models."""
 
 import math
 
@@ -18,8 +18,8 @@ from xladdin.reports.sheet import Sheet
 
 _MEANING = Text(
     "These are the paper's margins with the copula of the settings, and make no allowance for a short "
-    "history. The bootstrap shows how they move when the dates are resampled; it is no confidence interval, "
-    "and its range often lies below the true VaR.",
+    "history. The bootstrap shows how they move when the dates are resampled; it is not a confidence "
+    "interval, and its range often lies below the true VaR.",
     "Son las marginales del artículo con la cópula de los parámetros, y no consideran que la historia es "
     "corta. El bootstrap indica cuánto se mueven al remuestrear las fechas; no es un intervalo de confianza, "
     "y su rango suele quedar por debajo del verdadero VaR.",
@@ -39,7 +39,7 @@ _MEASURES = {
 
 
 def add_summary(full: Calls, pages: HeadlinePages) -> None:
-    """All is formulas but the ranges and the backtest, which need the full simulation."""
+    """Add the summary. It holds formulas, except for the ranges and the backtest of the full simulation."""
     book, calls = full.book, full.for_summary()
     sheet = book.sheet(Text("Summary", "Resumen"), Text("Credit capital", "Capital por riesgo de crédito"))
     sheet.page.one_page = True
@@ -64,7 +64,7 @@ def add_summary(full: Calls, pages: HeadlinePages) -> None:
 
 
 def _total(block: Block, name: str) -> Expr:
-    """The book's figure, or nothing if its table failed."""
+    """Return the whole book's figure, or a blank if its table failed."""
     value = block.lookup(name, "product", "total")
     return choose(is_number(value), value)
 
