@@ -101,7 +101,7 @@ def _methods():
 def _engine(imported):
     for found in pkgutil.walk_packages(engine.__path__, "engine."):
         module = importlib.import_module(found.name)
-        for name in vars(module) if imported else _defined_in(module):
+        for name in {*vars(module), *getattr(module, "__all__", ())} if imported else _defined_in(module):
             if not name.startswith("_"):
                 yield from _public(f"{found.name}.{name}", getattr(module, name))
 

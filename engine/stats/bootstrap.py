@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.stats.estimate import Estimate
 
@@ -13,7 +14,8 @@ def block_rows(
     generator: np.random.Generator, rows: int, block: int, resamples: int | None = None
 ) -> Integers:
     """Draw the row numbers of a resample, (rows,), or of several, (resamples, rows). Blocks wrap round."""
-    leading = () if resamples is None else (resamples,)
+    rows, block = checks.whole("rows", rows), checks.whole("block", block)
+    leading = () if resamples is None else (checks.whole("resamples", resamples, 0),)
     starts = generator.integers(rows, size=(*leading, math.ceil(rows / block), 1))
     return np.asarray((starts + np.arange(block)).reshape(*leading, -1)[..., :rows] % rows)
 
@@ -23,11 +25,14 @@ def student_reach(blocks: float, level: float) -> float:
 
     It is exact for the mean of independent normal blocks: Student's t, and a variance over `blocks - 1`.
     """
+    checks.number("blocks", blocks, above=1)
+    checks.probability("level", level)
     return float(stdtrit(blocks - 1, (1 + level) / 2)) * math.sqrt(blocks / (blocks - 1))
 
 
 def interval(value: float, replicates: Floats, reach: float) -> Estimate[float]:
     """Reach so many standard errors each way: in logarithms if all is positive, as a tail's error is skew."""
+    checks.number("reach", reach, at_least=0)
     size = float(np.abs(replicates).max()) or 1.0  # squares of the figures as given could overflow
     error = size * float((replicates / size).std(ddof=1))
     if value > 0 and replicates.min() > 0:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import bdtr, bdtrc, chdtrc, xlogy
 
+from engine import checks
 from engine.arrays import Flags
 from engine.text import CAUTION, Text, figure_text
 
@@ -49,6 +50,7 @@ class LikelihoodRatio:
 
 def kupiec(exceptions: int, observations: int, p: float) -> LikelihoodRatio:
     """Is the rate of exceptions `1 - p`? Too few are rejected as well as too many."""
+    _check_counts(exceptions, observations, p)
     quiet = observations - exceptions
     promised = float(xlogy(exceptions, 1 - p) + xlogy(quiet, p))
     return LikelihoodRatio(max(2 * (_best_loglik(quiet, exceptions) - promised), 0.0), 1)
@@ -56,6 +58,7 @@ def kupiec(exceptions: int, observations: int, p: float) -> LikelihoodRatio:
 
 def independence(exceeded: Flags) -> LikelihoodRatio:
     """Christoffersen's test: is an exception as likely after an exception as after a quiet day?"""
+    checks.numbers("exceeded", exceeded, at_least=0, at_most=1)
     n00, n01, n10, n11 = np.bincount(2 * exceeded[:-1] + exceeded[1:], minlength=4).tolist()
     markov = _best_loglik(n00, n01) + _best_loglik(n10, n11)
     return LikelihoodRatio(max(2 * (markov - _best_loglik(n00 + n10, n01 + n11)), 0.0), 1)
@@ -63,11 +66,13 @@ def independence(exceeded: Flags) -> LikelihoodRatio:
 
 def chance_of_at_least(exceptions: int, observations: int, p: float) -> float:
     """The exact binomial chance that a right VaR is exceeded this often or more."""
+    _check_counts(exceptions, observations, p)
     return float(bdtrc(exceptions - 1, observations, 1 - p)) if exceptions else 1.0
 
 
 def traffic_light(exceptions: int, observations: int, p: float) -> Zone:
     """Basel's zone. At 99% over 250 days: green to 4 exceptions, yellow to 9, red from 10."""
+    _check_counts(exceptions, observations, p)
     cumulative = bdtr(exceptions, observations, 1 - p)
     # In a very short record even no exception has a cumulative chance above 95%.
     if exceptions == 0 or cumulative < YELLOW_FROM:
@@ -77,6 +82,7 @@ def traffic_light(exceptions: int, observations: int, p: float) -> Zone:
 
 def verdict_of(exceptions: int, observations: int, p: float) -> Verdict:
     """Return Basel's zone, except that a record too short to fail a bad model is never green."""
+    _check_counts(exceptions, observations, p)
     if observations * (1 - p) >= LEAST_EXPECTED_TO_JUDGE - 1e-9:
         return traffic_light(exceptions, observations, p)
     found = verdict_of_p_value(chance_of_at_least(exceptions, observations, p))
@@ -85,15 +91,20 @@ def verdict_of(exceptions: int, observations: int, p: float) -> Verdict:
 
 def verdict_of_p_value(p_value: float) -> Verdict:
     """Turn the p-value of a one-sided test into a colour: yellow under 5%, and red under 0.1%."""
+    checks.number("p_value", p_value, at_least=0, at_most=1)
     return "red" if p_value < 0.001 else "yellow" if p_value < 1 - YELLOW_FROM else "green"
 
 
 def worst_verdict(*verdicts: Verdict) -> Verdict:
-    return max(verdicts, key=list(VERDICT_NAMES).index)
+    return max(
+        (checks.one_of("verdict", each, VERDICT_NAMES) for each in verdicts), key=list(VERDICT_NAMES).index
+    )
 
 
 def verdict_notes(verdict: Verdict, exceptions: int, observations: int, p: float) -> tuple[Text, ...]:
     """Return a caution for a red backtest, and a note for one that is too short to judge."""
+    checks.one_of("verdict", verdict, VERDICT_NAMES)
+    _check_counts(exceptions, observations, p)
     if verdict == "red":
         expected = figure_text(observations * (1 - p), ".1f")
         failed = Text(
@@ -110,6 +121,11 @@ def verdict_notes(verdict: Verdict, exceptions: int, observations: int, p: float
         )
         return (short,)
     return ()
+
+
+def _check_counts(exceptions: int, observations: int, p: float) -> None:
+    checks.whole("exceptions", exceptions, 0, checks.whole("observations", observations, 0))
+    checks.probability("p", p)
 
 
 def _best_loglik(quiet: int, exceptions: int) -> float:

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri, kolmogi, kolmogorov
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.laws import Law
 
 SIGNIFICANCE_LEVELS = (0.2, 0.1, 0.05, 0.02, 0.01)
 
-# A value that the law calls impossible counts as this improbable, so the statistic stays finite.
+# A value outside the distribution's support gets this probability, so that the statistic stays finite.
 _LEAST_PROBABILITY = 1e-300
 
 
@@ -32,13 +33,14 @@ class ChiSquare:
 
 def ks_statistic(law: Law, data: ArrayLike) -> float:
     """The largest gap between the law's distribution function and the sample's."""
-    below = law.cdf(np.sort(np.ravel(data)))
+    below = law.cdf(np.sort(_sample(data)))
     gaps = np.arange(1, len(below) + 1) / len(below) - below
     return float(max(gaps.max(), 1 / len(below) - gaps.min()))
 
 
 def ks_p_asymptotic(statistic: float, count: int) -> float:
     """From Kolmogorov's limit law of `sqrt(n) D`."""
+    _check_distance(statistic, count)
     return float(kolmogorov(math.sqrt(count) * statistic))
 
 
@@ -46,12 +48,15 @@ def ks_p_exact(statistic: float, count: int) -> float:
     """From the law of `D` at this sample size."""
     from scipy.stats import kstwo
 
+    _check_distance(statistic, count)
     return float(kstwo.sf(statistic, count))
 
 
 def ks_critical(significance: float, count: int, exact: bool = False) -> float:
     """The `D` beyond which the test rejects: from the limit law, as printed tables are, or exactly."""
-    if not exact:
+    checks.probability("significance", significance)
+    checks.whole("count", count)
+    if not checks.flag("exact", exact):
         return float(kolmogi(significance)) / math.sqrt(count)
     from scipy.stats import kstwo
 
@@ -60,7 +65,7 @@ def ks_critical(significance: float, count: int, exact: bool = False) -> float:
 
 def anderson_darling(law: Law, data: ArrayLike) -> float:
     """`A^2 = -n - mean((2i - 1) (ln F(x_i) + ln(1 - F(x_(n+1-i)))))`, which weighs the tails most."""
-    x = np.sort(np.ravel(data))
+    x = np.sort(_sample(data))
     return anderson_darling_from(law.cdf(x), law.sf(x))
 
 
@@ -76,7 +81,7 @@ def anderson_darling_p(statistic: float) -> float:
     Smirnov's formula gives the tail as alternating integrals between the zeros `j (j + 1)` of
     `D(u) = -cos(pi sqrt(1 + 4u) / 2) / (pi u)`; Chebyshev nodes absorb the poles at their ends.
     """
-    if statistic < 0.03:  # the lower tail is under 1e-16
+    if checks.number("statistic", statistic, at_least=0) < 0.03:  # the lower tail is under 1e-16
         return 1.0
     nodes, k = 200, np.arange(1, 41)[:, None]
     angles = (np.arange(nodes) + 0.5) * math.pi / nodes
@@ -89,6 +94,7 @@ def anderson_darling_p(statistic: float) -> float:
 def anderson_darling_critical(significance: float) -> float:
     from scipy.optimize import brentq
 
+    checks.probability("significance", significance)
     return float(brentq(lambda statistic: anderson_darling_p(statistic) - significance, 0.02, 800))
 
 
@@ -97,7 +103,7 @@ def chi_square(law: Law, data: ArrayLike) -> ChiSquare | None:
 
     Classes are dropped until each expects five values. None when fewer than two are left.
     """
-    x = np.ravel(data)
+    x = _sample(data)
     classes = min(1 + int(math.log2(len(x))), len(x) // 5)
     if classes < 2:
         return None
@@ -108,4 +114,15 @@ def chi_square(law: Law, data: ArrayLike) -> ChiSquare | None:
 
 
 def chi_square_critical(significance: float, degrees: int) -> float:
-    return float(chdtri(degrees, significance))
+    return float(chdtri(checks.whole("degrees", degrees), checks.probability("significance", significance)))
+
+
+def _sample(data: ArrayLike) -> Floats:
+    values = checks.numbers("data", data).ravel()
+    checks.whole("len(data)", len(values))
+    return values
+
+
+def _check_distance(statistic: float, count: int) -> None:
+    checks.number("statistic", statistic, at_least=0, at_most=1)
+    checks.whole("count", count)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.stats.backtest import shortfall_test
@@ -42,6 +42,7 @@ class Record:
     @classmethod
     def of_quantile(cls, dates: pd.Index, forecasts: Floats, outcomes: Floats, p: float) -> "Record":
         """Judge forecasts that the loss should exceed with probability `1 - p`."""
+        _check_record(dates, forecasts, outcomes)
         exceptions = int((outcomes > forecasts).sum())
         verdict = verdict_of(exceptions, len(dates), p)
         notes = verdict_notes(verdict, exceptions, len(dates), p) if verdict == "red" else ()
@@ -50,6 +51,7 @@ class Record:
     @classmethod
     def of_shortfall(cls, var: "Record", forecasts: Floats) -> "Record":
         """Judge an ES on its VaR's exceptions, by McNeil and Frey's test. It is no better than that VaR."""
+        _check_record(var.dates, forecasts, var.outcomes)
         beyond = var.outcomes > var.forecasts
         try:
             own = verdict_of_p_value(shortfall_test(var.outcomes[beyond], forecasts[beyond]).p_value)
@@ -61,6 +63,7 @@ class Record:
     @classmethod
     def of_mean(cls, dates: pd.Index, forecasts: Floats, outcomes: Floats) -> "Record":
         """Judge forecasts of an expected loss by a one-sided t-test that they are not too low."""
+        _check_record(dates, forecasts, outcomes)
         errors, count = outcomes - forecasts, len(dates)
         verdict: Verdict = "too_few"
         if count >= _LEAST_TO_TEST_A_MEAN and np.ptp(errors) > 0:
@@ -70,9 +73,17 @@ class Record:
         return cls(dates, forecasts, outcomes, int((errors > 0).sum()), verdict, notes)
 
 
+def _check_record(dates: pd.Index, forecasts: Floats, outcomes: Floats) -> None:
+    if not len(dates) == len(forecasts) == len(outcomes):
+        raise InputError(
+            "A backtest needs one forecast and one outcome for each date.",
+            "Un backtest necesita un pronóstico y un resultado por fecha.",
+        )
+
+
 _TOO_SHORT = Text(
-    "A backtest that is too short could not have failed a bad model, so it is no evidence for this one.",
-    "Un backtest muy corto no habría reprobado un mal modelo, así que no es prueba a favor de este.",
+    "A backtest that is too short would not detect a bad model, so it is no evidence that this one is good.",
+    "Un backtest muy corto no detectaría un mal modelo, así que no prueba que este sea bueno.",
 )
 _TOO_LOW = CAUTION + Text(
     "the backtest is red, as the losses were on average well above this figure.",
@@ -199,12 +210,7 @@ def last_day(index: pd.Index) -> date | None:
 
 def checked_level(p: float, name: str = "p") -> float:
     """Refuse a confidence level such as 99, which a call from Python could pass."""
-    if not isinstance(p, Real) or not 0.5 <= p < 1:
-        raise InputError(
-            f"{name}: a confidence level is a fraction from 0.5 to below 1, such as 0.99, not {p}.",
-            f"{name}: un nivel de confianza es una fracción desde 0,5 y menor que 1, como 0,99; no {p}.",
-        )
-    return float(p)
+    return checks.confidence(name, p)
 
 
 def by_date(data: pd.DataFrame | pd.Series) -> pd.DataFrame:
@@ -230,7 +236,7 @@ def by_date(data: pd.DataFrame | pd.Series) -> pd.DataFrame:
     except (TypeError, ValueError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(
-            f"The table must hold dates and numbers alone ({cause}).",
+            f"The table must hold only dates and numbers ({cause}).",
             f"La tabla debe contener solo fechas y números ({cause}).",
         ) from None
     if frame.index.has_duplicates or frame.index.hasnans:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 from engine.text import CAUTION, Text, as_caution
@@ -37,13 +38,13 @@ def days_between_rows(index: pd.Index) -> float:
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return _DAYS["BD"]
     gaps = np.diff(_day_numbers(index[-_RECENT_ROWS:]))
-    # A hole in the data says nothing of its frequency, but a weekend does.
+    # Gaps in the data are left out of the mean, but weekends are part of its frequency.
     return float(gaps[gaps <= max(1.5 * np.median(gaps), 5)].mean())
 
 
 def days_of_rows(index: pd.Index, rows: int) -> int:
     """Return the calendar days that so many rows span, as a `Span` of that many rows counts them."""
-    step = days_between_rows(index)
+    step, rows = days_between_rows(index), checks.whole("rows", rows)
     if step >= _DAILY_UNDER:
         return round(rows * _calendar_step(step))
     return rows if step < 1.1 else round(Horizon(rows, "BD").days)
@@ -55,6 +56,10 @@ class Horizon:
 
     count: int
     unit: Unit
+
+    def __post_init__(self) -> None:
+        checks.whole("count", self.count)
+        checks.one_of("unit", self.unit, _DAYS)
 
     @classmethod
     def parse(cls, label: "str | Horizon") -> "Horizon":
@@ -138,7 +143,7 @@ class Span:
 
         They run forward, so more data adds periods and moves none.
         """
-        ends, found, row = self.ends(index).tolist(), [], first
+        ends, found, row = self.ends(index).tolist(), [], checks.whole("first", first, 0)
         while row < len(ends):
             if ends[row] >= 0:
                 found.append((row, ends[row]))

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from engine import checks
 from engine.arrays import Floats
 
 _ROOT_5 = math.sqrt(5)
@@ -44,7 +45,7 @@ class Gaussian(Kernel):
         return np.asarray(ndtr(u))
 
     def quantile(self, p: Floats) -> Floats:
-        return np.asarray(ndtri(p))
+        return np.asarray(ndtri(_probabilities(p)))
 
     def draw(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         return generator.standard_normal(size)
@@ -62,7 +63,7 @@ class Square(Kernel):
         return np.asarray(np.clip(np.add(u, 0.5), 0, 1))
 
     def quantile(self, p: Floats) -> Floats:
-        return np.asarray(np.subtract(p, 0.5))
+        return np.asarray(_probabilities(p) - 0.5)
 
 
 class Epanechnikov(Kernel):
@@ -82,7 +83,11 @@ class Epanechnikov(Kernel):
 
     def quantile(self, p: Floats) -> Floats:
         # The cubic's root, by the triple-angle identity.
-        return np.asarray(2 * _ROOT_5 * np.sin(np.arcsin(np.multiply(p, 2) - 1) / 3))
+        return np.asarray(2 * _ROOT_5 * np.sin(np.arcsin(2 * _probabilities(p) - 1) / 3))
+
+
+def _probabilities(p: Floats) -> Floats:
+    return checks.numbers("p", p, at_least=0, at_most=1)
 
 
 GAUSSIAN, SQUARE, EPANECHNIKOV = Gaussian(), Square(), Epanechnikov()

@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.stats import fit_tests
 from engine.stats.laws import FAMILIES, Law, LawFit, fit_law
+from engine.stats.laws.families import sorted_sample
 from engine.stats.montecarlo import DEFAULT_SEED, run_chunks
 from engine.text import Text
 
@@ -60,6 +62,7 @@ class Candidate:
 
     def score(self, criterion: str) -> float:
         """Lower is better."""
+        checks.one_of("criterion", criterion, CRITERIA)
         chi_square = self.chi_square.statistic if self.chi_square else math.inf
         return {"ks": self.ks, "ad": self.ad, "chi_square": chi_square, "aic": self.fit.aic}[criterion]
 
@@ -89,14 +92,13 @@ def rank_laws(
     seed: int = DEFAULT_SEED,
 ) -> Ranking:
     """With `replicates`, each fitted law also gets a bootstrap K-S p-value."""
-    if criterion not in CRITERIA:
-        raise InputError(
-            f"'{criterion}' is not a criterion; choose from {', '.join(CRITERIA)}.",
-            f"'{criterion}' no es un criterio; elija entre {', '.join(CRITERIA)}.",
-        )
-    if not families:
-        raise InputError("Name at least one family of laws.", "Indique al menos una familia.")
-    x = np.asarray(data, dtype=float).ravel()
+    checks.one_of("criterion", criterion, CRITERIA)
+    replicates = checks.whole("replicates", replicates, 0)
+    if isinstance(families, str):
+        families = [families]
+    if not len(families):
+        raise InputError("Name at least one family of distributions.", "Indique al menos una familia.")
+    x = sorted_sample(data)
     candidates, unfitted = [], {}
     for family in dict.fromkeys(families):
         try:
@@ -116,7 +118,7 @@ def rank_laws(
         )
     if replicates:
         candidates = [_with_bootstrap(candidate, replicates, seed) for candidate in candidates]
-    # Rounding lets a law that only reproduces a simpler one tie with it, and lose on AIC.
+    # After rounding, a distribution that only reproduces a simpler one ties with it, and loses on AIC.
     candidates.sort(key=lambda each: (round(each.score(criterion), 9), each.fit.aic))
     return Ranking(tuple(candidates), unfitted, _notes(x, candidates[0]))
 
@@ -130,12 +132,14 @@ def bootstrap_ks(
     law: Law, statistic: float, count: int, replicates: int, seed: int = DEFAULT_SEED
 ) -> Bootstrap:
     """Draw samples of `count` from the fitted `law`, refit each, and count distances at least as large."""
+    checks.number("statistic", statistic, at_least=0, at_most=1)
+    count, replicates = checks.whole("count", count), checks.whole("replicates", replicates)
     chunks = run_chunks(partial(_refitted_distances, law, count), replicates, seed, _REPLICATES_PER_CHUNK)
     distances = np.concatenate(chunks)
     if 2 * len(distances) < replicates:
         raise FitError(
-            "No bootstrap p-value: most samples drawn from this law could not be refitted.",
-            "Sin valor p por bootstrap: la mayoría de las muestras simuladas no se pudo reajustar.",
+            "There is no bootstrap p-value, because most samples drawn from this law could not be refitted.",
+            "No hay valor p por bootstrap, porque la mayoría de las muestras simuladas no se pudo reajustar.",
         )
     used = len(distances)
     p_value = (1 + int(np.sum(distances >= statistic))) / (1 + used)
@@ -162,7 +166,8 @@ def _with_bootstrap(candidate: Candidate, replicates: int, seed: int) -> Candida
     if bootstrap and bootstrap.failed:
         notes.append(
             Text(
-                f"{bootstrap.failed} of {replicates} bootstrap samples had no fit, and were left out.",
+                f"{bootstrap.failed} of {replicates} bootstrap samples could not be fitted, and were left "
+                f"out.",
                 f"{bootstrap.failed} de {replicates} muestras bootstrap quedaron fuera por falta de ajuste.",
             )
         )
@@ -174,15 +179,15 @@ def _notes(x: Floats, best: Candidate) -> tuple[Text, ...]:
     if len(x) < FEW_VALUES:
         notes.append(
             Text(
-                f"With only {len(x)} values the ranking is weak.",
-                f"Con solo {len(x)} valores la clasificación es débil.",
+                f"With only {len(x)} values, the ranking is not reliable.",
+                f"Con solo {len(x)} valores, la clasificación no es confiable.",
             )
         )
     if (best.bootstrap.p_value if best.bootstrap else fit_tests.ks_p_asymptotic(best.ks, len(x))) < 0.05:
         notes.append(
             Text(
-                f"The K-S test rejects even the first law, {best.family}, at 5%.",
-                f"La prueba K-S rechaza al 5% incluso la primera distribución, {best.family}.",
+                f"The K-S test rejects even the best distribution, {best.family}, at 5%.",
+                f"La prueba K-S rechaza al 5% incluso la mejor distribución, {best.family}.",
             )
         )
     return tuple(notes)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import FitError, InputError
 from engine.stats.horizon import Span
@@ -18,6 +19,12 @@ WORST = "worst_past"
 COLUMNS = ("scenario", "loss", "buffer", "used", "shortfall", "multiple", "from", "to", "notes")
 LARGEST_MULTIPLE = 100.0
 _EPISODES_AT_ONCE = 256
+_METHODS = ("liquidity", "runs", "market", "rates", "credit")
+# The least and the greatest size that each kind of shock can have.
+_SIZES: dict[str, tuple[float | None, float | None]] = {
+    "run_off": (0, 1), "haircut": (0, 1), "price": (-1, None), "curve": (None, None), "pd": (0, None),
+    "lgd": (0, None), REPLAY: (None, None),
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,15 @@ def stress_table(
     exposure: Exposure, shocks: Sequence[Shock], span: Span, buffers: Floats | None
 ) -> tuple[pd.DataFrame, list[Text]]:
     """Return a row for each scenario that bears on this method, then the worst past episode, and notes."""
+    if buffers is not None:
+        checks.numbers("buffer", buffers, at_least=0)
+    for shock in shocks:
+        # A misspelt name would otherwise pass for a shock of another method, and be skipped.
+        checks.one_of("kind", shock.kind, dict.fromkeys([*_SIZES, *exposure.kinds]))
+        if shock.method:
+            checks.one_of("method", shock.method, dict.fromkeys([*_METHODS, exposure.method]))
+        least, most = _SIZES.get(shock.kind, (None, None))
+        checks.number(shock.kind, shock.value, at_least=least, at_most=most)
     rows, skipped = [], []
     for name in dict.fromkeys(shock.scenario for shock in shocks):
         own = [

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.empirical import shortfall_beyond, sorted_quantile
 
@@ -22,8 +23,9 @@ class Tally:
     @classmethod
     def of(cls, losses: Floats, share: float) -> "Tally":
         """Keep enough of one chunk that the merged tally holds the top `share` of all chunks."""
-        expected = share * len(losses)
-        # A chunk's count above the overall quantile is binomial; eight deviations make a miss negligible.
+        expected = checks.number("share", share, at_least=0) * len(losses)
+        # A chunk's count above the overall quantile is binomial; a margin of eight standard deviations makes
+        # a miss negligible.
         kept = min(len(losses), math.ceil(expected + 8 * math.sqrt(expected) + 16))
         tail = np.sort(np.partition(losses, len(losses) - kept)[len(losses) - kept :])
         return cls(len(losses), float(losses.sum()), float(losses.var() * len(losses)), tail)
@@ -57,6 +59,7 @@ class Tally:
 
     def quantile_se(self, p: float) -> float:
         """`sqrt(p (1 - p) / n)` times the quantile function's slope. For independent draws only."""
+        checks.probability("p", p)
         step = math.sqrt(p * (1 - p) / self.count)
         lowest = (self.count - len(self.tail) + 1e-6) / max(self.count - 1, 1)
         low, high = max(p - 2 * step, lowest), min(p + 2 * step, 1.0)
@@ -68,6 +71,7 @@ class Tally:
 
     def shortfall_se(self, p: float) -> float:
         """From the variance of `(L - VaR)+`. For independent draws only."""
+        checks.probability("p", p)
         excess = np.maximum(self.tail - self.quantile(p), 0)
         variance = float(excess @ excess) / self.count - (float(excess.sum()) / self.count) ** 2
         return math.sqrt(max(variance, 0) / self.count) / (1 - p)

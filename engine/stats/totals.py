@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats
 from engine.vocabulary import names_average, names_total, possible_summaries, summary_of
 
@@ -38,6 +39,7 @@ class Summary:
 
 def adds_up(stated: Floats | float, sums: Floats | float, rounding: float = ROUNDING) -> Flags:
     """Whether each stated total equals the sum of its parts, but for rounding."""
+    checks.number("rounding", rounding, at_least=0)
     with np.errstate(all="ignore"):
         return np.asarray(np.abs(stated - sums) <= rounding * np.abs(stated))
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.credit.segmentation.growing import Growth, grow_tree
 from engine.credit.segmentation.predictors import Predictor, categorise
 from engine.credit.segmentation.rules import ONE_PRODUCT, Node, Rules
@@ -66,6 +67,7 @@ class Book:
 
     def observed(self, window: int) -> range:
         """The months whose whole window lies within the data."""
+        window = checks.whole("window", window)
         if len(self.months) <= window:
             raise InputError(
                 f"A {window}-month window needs {window + 1} months of loans, and there are "
@@ -103,6 +105,7 @@ class Book:
 
     def with_outcome(self, rows: str, window: int) -> str:
         """The query `rows` with `ead`: the balance at the next default, if that is within the window."""
+        window = checks.whole("window", window)
         return f"""SELECT seen.*, start.balance AS ead FROM ({rows}) AS seen
             LEFT JOIN (
                 SELECT account, month, balance, greatest(month - {window:d}, previous + 1) AS since
@@ -128,6 +131,7 @@ def month_end(month: int) -> date:
 
 def grow_rules(book: Book, growth: Growth, window: int = WINDOW) -> Rules:
     book.require("default")
+    window = checks.whole("window", window)
     sample, notes, trees = _sample(book, window), [], {}
     for product in sorted(book.rows):
         own = sample[sample["product"] == product]
@@ -137,7 +141,8 @@ def grow_rules(book: Book, growth: Growth, window: int = WINDOW) -> Rules:
         )
         notes += [note.prefixed(product) for note in _tree_notes(trees[product])]
     if book.dated:
-        notes += [] if sample["outcome"].any() else [NO_DEFAULTS]
+        if not sample["outcome"].any():
+            notes.append(NO_DEFAULTS)
         notes.append(
             Text(
                 f"The rules were grown on {len(sample):,} performing accounts, each seen at one date.",

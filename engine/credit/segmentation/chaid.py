@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, chdtri, stirling2
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 
 
@@ -37,6 +38,10 @@ class Split:
 
 def best_split(counts: Counts, significance: float, least_accounts: int) -> Split | None:
     """None if everything merges. A group that is too small, or empty for a stretch, joins its likest."""
+    checks.number("significance", significance, above=0, at_most=1)
+    checks.whole("least_accounts", least_accounts, 0)
+    checks.numbers("defaults", counts.defaults, at_least=0)
+    checks.numbers("accounts - defaults", counts.accounts - counts.defaults, at_least=0)
     groups = [[int(category)] for category in np.flatnonzero(counts.accounts)]
     categories, missing = len(groups), len(counts.accounts) - 1 if counts.floating else -1
     floats = [missing] in groups
@@ -70,6 +75,7 @@ def best_split(counts: Counts, significance: float, least_accounts: int) -> Spli
 
 def groupings(categories: int, groups: int, ordered: bool, floating: bool) -> int:
     """Bonferroni's multiplier: in how many ways the categories could have formed this many groups."""
+    checks.whole("groups", groups, 1, checks.whole("categories", categories))
     if not ordered:
         return int(stirling2(categories, groups, exact=True))
     if floating:

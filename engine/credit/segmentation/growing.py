@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Integers
 from engine.credit.segmentation.chaid import Counts, Split, best_split
 from engine.credit.segmentation.predictors import Categories
@@ -22,6 +23,12 @@ class Growth:
     min_share: float = 0.02
     significance: float = 0.05
 
+    def __post_init__(self) -> None:
+        checks.whole("depth", self.depth, 0)
+        checks.whole("min_accounts", self.min_accounts, 0)
+        checks.number("min_share", self.min_share, at_least=0, at_most=1)
+        checks.number("significance", self.significance, above=0, at_most=1)
+
 
 def grow_tree(
     predictors: Sequence[Categories], defaulted: Flags, stretches: Integers, growth: Growth
@@ -30,6 +37,7 @@ def grow_tree(
 
     A bucket must have accounts in every stretch, or its history could not be written.
     """
+    checks.numbers("defaulted", defaulted, at_least=0, at_most=1)
     least = max(growth.min_accounts, math.ceil(growth.min_share * len(defaulted)))
     grower = _Grower(predictors, defaulted, stretches, growth, least, count(1))
     return grower.node(None, np.arange(len(defaulted)), growth.depth)

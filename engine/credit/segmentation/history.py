@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.credit.segmentation.book import NO_DEFAULTS, WINDOW, Book, month_end
 from engine.credit.segmentation.fit import fit_notes
 from engine.credit.segmentation.recoveries import Workout, default_flows, workout_lgd
@@ -40,7 +41,7 @@ def bucket_history(
 ) -> BucketHistory:
     """With `current_exposure`, the last date carries the exposures of the book's last month."""
     book.require("date", "account", "balance", "default")
-    months = book.observed(window)
+    months, current_exposure = book.observed(window), checks.flag("current_exposure", current_exposure)
     notes: list[Text] = []
     sums = _sums(book, rules, months, window, current_exposure)
     if not sums["defaults"].any():

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError, LimitError
 
@@ -25,6 +26,9 @@ class Predictor:
     name: str
     kind: Kind
     levels: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        checks.one_of("kind", self.kind, get_args(Kind))
 
     @property
     def numeric(self) -> bool:
@@ -77,8 +81,10 @@ def _tops(predictor: Predictor, ascending: Floats) -> tuple[float, ...]:
         crowded = 2 * len(rest) < len(ascending)
         spread = rest if crowded else ascending
         places = np.searchsorted(distinct, spread[np.arange(1, BINS) * (len(spread) - 1) // BINS])
-        own = np.searchsorted(distinct, usual) - np.arange(2 * crowded)
-        places = np.unique(np.concatenate([places, own]))
+        if crowded:
+            own = np.searchsorted(distinct, usual)
+            places = np.append(places, [own - 1, own])
+        places = np.unique(places)
         places = places[(places >= 0) & (places < len(distinct) - 1)]
     return (*(_readable(float(distinct[place]), float(distinct[place + 1])) for place in places), math.inf)
 

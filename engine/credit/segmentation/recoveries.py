@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from engine import checks
 from engine.credit.segmentation.book import Book
 from engine.errors import InputError
-from engine.text import Text
+from engine.text import Text, figure_text
 
 RECOVERY_MONTHS, MORTGAGE_RECOVERY_MONTHS = 24, 36
 
@@ -23,7 +24,16 @@ class Workout:
     cost_rate: float = 0.0
     months: int | None = None
 
+    def __post_init__(self) -> None:
+        checks.number("discount_rate", self.discount_rate, above=-1)
+        checks.number("cost_rate", self.cost_rate, at_least=0, at_most=1)
+        if self.months is not None:
+            checks.whole("months", self.months, 0)
+
     def months_for(self, asset_class: str | None) -> int:
+        """Return the recovery window for an asset class, or for loans that name none."""
+        if asset_class:
+            checks.one_of("asset_class", asset_class, ("mortgage", "revolving", "other"))
         usual = MORTGAGE_RECOVERY_MONTHS if asset_class == "mortgage" else RECOVERY_MONTHS
         return usual if self.months is None else self.months
 
@@ -37,8 +47,10 @@ def workout_lgd(
     `ead` (each loan's, on one row only), `recovery`, `cost`, and `cured`, the balance of a loan that
     returns to performing, which counts as recovered at no cost.
     """
+    for name in ("lag", "horizon", "ead"):
+        checks.numbers(name, flows[name], at_least=0)
     for name in ("recovery", "cost"):
-        if flows[name].sum() < 0:
+        if checks.numbers(name, flows[name]).sum() < 0:
             raise InputError(
                 f"{name} adds up to less than 0; write its amounts as positive numbers.",
                 f"{name} suma menos de 0; escriba sus montos como números positivos.",
@@ -69,8 +81,9 @@ def workout_lgd(
             Text(
                 f"{outside} LGD values fell outside 0 to 1 (all lie from {lgd.min():.4g} to "
                 f"{lgd.max():.4g}), and were moved to that bound.",
-                f"{outside} valores de LGD quedaron fuera de 0 a 1 (todos van de {lgd.min():.4g} a "
-                f"{lgd.max():.4g}), y se llevaron a ese límite.",
+                f"{outside} valores de LGD quedaron fuera de 0 a 1 (todos van de "
+                f"{figure_text(lgd.min(), '.4g').es} a {figure_text(lgd.max(), '.4g').es}), y se llevaron a "
+                f"ese límite.",
             )
         )
     return table.assign(lgd=lgd.clip(0, 1)), tuple(notes)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from engine import checks
 from engine.credit.segmentation.book import month_end
 from engine.stats.montecarlo import DEFAULT_SEED, generator
 
@@ -29,7 +30,8 @@ def simulated_loans(accounts: int, months: int, seed: int = DEFAULT_SEED) -> Ite
     Missing a payment grows likelier with arrears, utilisation, a low or absent score, the coast and a
     common cycle. Three missed payments are a default.
     """
-    draws = generator(seed)
+    accounts, months = checks.whole("accounts", accounts), checks.whole("months", months)
+    draws = generator(checks.whole("seed", seed, 0))
     product = draws.choice(3, accounts, p=_SHARES)
     region = draws.integers(len(_REGIONS), size=accounts)
     score = np.where(draws.random(accounts) < 0.06, np.nan, draws.normal(680, 60, accounts).round())

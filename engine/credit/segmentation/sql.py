@@ -7,9 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
+from engine import checks
 from engine.credit.segmentation.predictors import MOST_PREDICTORS
 from engine.credit.segmentation.rules import DEFAULTED, Condition, Node, Rules
 from engine.errors import LimitError
+from engine.text import figure_text
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -23,6 +25,7 @@ def database(memory_gb: float = MEMORY_GB) -> Iterator[tuple["DuckDBPyConnection
     """A private database and its scratch folder, which goes when the block ends."""
     import duckdb
 
+    checks.number("memory_gb", memory_gb, above=0)
     with TemporaryDirectory(prefix="riskbook-", ignore_cleanup_errors=True) as scratch:
         settings = {
             "autoinstall_known_extensions": "false",
@@ -44,7 +47,8 @@ def database(memory_gb: float = MEMORY_GB) -> Iterator[tuple["DuckDBPyConnection
                 raise LimitError(
                     f"The loans do not fit in {memory_gb:g} GB of memory and the temporary folder; raise "
                     "--memory, or free disk space.",
-                    f"Los créditos no caben en {memory_gb:g} GB de memoria y la carpeta temporal; aumente "
+                    f"Los créditos no caben en {figure_text(memory_gb, 'g').es} GB de memoria y la carpeta "
+                    f"temporal; aumente "
                     "--memory, o libere espacio en disco.",
                 ) from None
             except RuntimeError as error:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
+from engine import checks
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.stats.copulas.fundamental import checked_points
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,17 @@ class GumbelCopula:
     dimension: int
 
     def __post_init__(self) -> None:
-        if not self.theta >= 1:
-            raise InputError(
-                f"Gumbel's theta must be at least 1, not {self.theta:g}.",
-                f"El theta de Gumbel debe ser al menos 1, no {self.theta:g}.",
-            )
+        checks.number("theta", self.theta, at_least=1)
+        checks.whole("dimension", self.dimension)
 
     def cdf(self, u: Floats) -> Floats:
+        u = checked_points(u, self.dimension)
         with np.errstate(divide="ignore"):
             return np.asarray(np.exp(-np.exp(self._log_sum(u) / self.theta)))
 
     def logpdf(self, u: Floats) -> Floats:
         """With `x = t^(1/theta)`, the generator's d-th derivative is `psi(t) t^-d sum_k a_k x^k`."""
+        u = checked_points(u, self.dimension)
         log_t = self._log_sum(u)
         log_x = log_t / self.theta
         powers = np.arange(self.dimension + 1)
@@ -77,17 +77,16 @@ class ClaytonCopula:
     dimension: int
 
     def __post_init__(self) -> None:
-        if not self.theta > 0:
-            raise InputError(
-                f"Clayton's theta must be above 0, not {self.theta:g}.",
-                f"El theta de Clayton debe ser mayor que 0, no {self.theta:g}.",
-            )
+        checks.number("theta", self.theta, above=0)
+        checks.whole("dimension", self.dimension)
 
     def cdf(self, u: Floats) -> Floats:
+        u = checked_points(u, self.dimension)
         with np.errstate(divide="ignore"):
             return np.asarray(np.exp(-self._log_sum(u) / self.theta))
 
     def logpdf(self, u: Floats) -> Floats:
+        u = checked_points(u, self.dimension)
         constant = np.log1p(self.theta * np.arange(self.dimension)).sum()
         margins = (1 + self.theta) * np.log(u).sum(axis=1)
         return np.asarray(constant - margins - (self.dimension + 1 / self.theta) * self._log_sum(u))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, gammaln, ndtr, ndtri, stdtr, stdtrit
 
+from engine import checks
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.stats.copulas.fundamental import checked_points
 from engine.stats.correlation import Correlation
 from engine.stats.montecarlo import generator as seeded
 
@@ -27,11 +28,11 @@ class GaussianCopula:
         return self.dimension
 
     def cdf(self, u: Floats) -> Floats:
-        return _cdf(u, self.correlation.matrix, None)
+        return _cdf(checked_points(u, self.dimension), self.correlation.matrix, None)
 
     def logpdf(self, u: Floats) -> Floats:
         """`-ln|P| / 2 - z'(P^-1 - I) z / 2`, with `z` the normal scores of `u`."""
-        scores = ndtri(u)
+        scores = ndtri(checked_points(u, self.dimension))
         half_log_determinant, distances = _mahalanobis(self.correlation, scores)
         return np.asarray(-half_log_determinant - (distances - (scores**2).sum(axis=1)) / 2)
 
@@ -49,11 +50,7 @@ class StudentCopula:
     df: float
 
     def __post_init__(self) -> None:
-        if not 0.5 <= self.df <= 1e6:
-            raise InputError(
-                f"A t copula's degrees of freedom must be from 0.5 to a million, not {self.df:g}.",
-                f"Los grados de libertad de una cópula t deben ir de 0,5 a un millón, no {self.df:g}.",
-            )
+        checks.number("df", self.df, at_least=0.5, at_most=1e6)
 
     @property
     def dimension(self) -> int:
@@ -64,12 +61,12 @@ class StudentCopula:
         return self.dimension + 1
 
     def cdf(self, u: Floats) -> Floats:
-        return _cdf(u, self.correlation.matrix, self.df)
+        return _cdf(checked_points(u, self.dimension), self.correlation.matrix, self.df)
 
     def logpdf(self, u: Floats) -> Floats:
         """The multivariate t density over the product of its margins."""
         df, width = self.df, self.dimension
-        scores = stdtrit(df, u)
+        scores = stdtrit(df, checked_points(u, width))
         half_log_determinant, distances = _mahalanobis(self.correlation, scores)
         constant = gammaln((df + width) / 2) + (width - 1) * gammaln(df / 2) - width * gammaln((df + 1) / 2)
         margins = (df + 1) / 2 * np.log1p(scores**2 / df).sum(axis=1)

@@ -1,8 +1,11 @@
 """An elliptical copula's parameters from data (Aguirre Ramírez, section 3.7)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.copulas.elliptical import StudentCopula
 from engine.stats.correlation import (
@@ -29,6 +32,8 @@ def estimate_correlation(data: Floats, estimator: str, uniforms: Floats | None =
     `ml` works on `uniforms`, the data through its fitted margins, and `cml` on ranks. Both take the
     cross products of the normal scores (eq. 3.12) and scale them to a unit diagonal.
     """
+    checks.one_of("estimator", estimator, ESTIMATORS)
+    data = checks.numbers("data", data)
     if estimator == "spearman":
         return repair(from_spearman(spearman(data)))
     if estimator == "kendall":
@@ -46,8 +51,8 @@ def estimate_student(
     """
     from scipy.optimize import minimize_scalar
 
-    u = _on_copula_scale(data, estimator, uniforms)
     start = estimate_correlation(data, estimator, uniforms)
+    u = _on_copula_scale(np.asarray(data), estimator, uniforms)
 
     def at(log_df: float) -> StudentCopula:
         df = float(np.exp(log_df))
@@ -71,12 +76,27 @@ def estimate_student(
     return copula, notes
 
 
+def constant_notes(data: Floats, names: Sequence[object]) -> tuple[Text, ...]:
+    """Return a note that names the series that never vary, if there are any."""
+    constant = ", ".join(
+        str(name) for name, spread in zip(names, np.ptp(data, axis=0), strict=True) if not spread
+    )
+    if not constant:
+        return ()
+    return (
+        Text(
+            f"These series are constant, so they are shown as uncorrelated: {constant}.",
+            f"Estas series son constantes, así que se muestran sin correlación: {constant}.",
+        ),
+    )
+
+
 def _on_copula_scale(data: Floats, estimator: str, uniforms: Floats | None) -> Floats:
     if estimator != "ml":
         return pseudo_observations(data)
     if uniforms is None:
         raise TypeError("Maximum likelihood needs the data through its fitted margins.")
-    return np.clip(uniforms, _EDGE, 1 - _EDGE)
+    return np.clip(checks.numbers("uniforms", uniforms, at_least=0, at_most=1), _EDGE, 1 - _EDGE)
 
 
 def _student_matrix(u: Floats, df: float, start: Correlation) -> Correlation:

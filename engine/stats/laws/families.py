@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.stats.laws import bounded, bounded_fits, extremes, stable, stable_fit, symmetric, symmetric_fits
 from engine.stats.laws.law import Law, LawFit
+from engine.text import figure_text
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ def fit_law(family: str, data: ArrayLike) -> LawFit:
     if float(x[-1]) - float(x[0]) <= 1e-13 * abs(x[0]):
         raise FitError(
             f"All {n} values equal {x[0]:g}, so there is no spread to fit.",
-            f"Los {n} valores son iguales a {x[0]:g}, así que no hay dispersión que ajustar.",
+            f"Los {n} valores son iguales a {figure_text(x[0], 'g').es}, así que no hay dispersión que "
+            f"ajustar.",
         )
     with np.errstate(all="ignore"):
         median = float(x[n // 2] / 2 + x[(n - 1) // 2] / 2)
@@ -104,7 +107,12 @@ def fit_law(family: str, data: ArrayLike) -> LawFit:
 
 
 def sorted_sample(data: ArrayLike) -> Floats:
-    x = np.asarray(data, dtype=float).ravel()
+    try:
+        x = np.asarray(data, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise InputError(
+            "The sample must hold only numbers.", "La muestra debe contener solo números."
+        ) from None
     if not np.isfinite(x).all():
         position = int(np.argmin(np.isfinite(x))) + 1
         raise InputError(
@@ -114,13 +122,7 @@ def sorted_sample(data: ArrayLike) -> Floats:
 
 
 def _family(name: str) -> Family:
-    if name not in _FAMILIES:
-        listed = ", ".join(FAMILIES)
-        raise InputError(
-            f"'{name}' is not a family of laws; choose from {listed}.",
-            f"'{name}' no es una familia de distribuciones; elija entre {listed}.",
-        )
-    return _FAMILIES[name]
+    return _FAMILIES[checks.one_of("family", name, FAMILIES)]
 
 
 def _rescaled(fit: LawFit, centre: float, spread: float, count: int) -> LawFit:

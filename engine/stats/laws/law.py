@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.text import Text
+from engine.text import Text, figure_text
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Law(ABC):
                 raise InputError(
                     f"The {self.family} law's {name} must be above 0, not {value:g}.",
                     f"El parámetro {name} de la distribución {self.family} debe ser mayor que 0, "
-                    f"no {value:g}.",
+                    f"no {figure_text(value, 'g').es}.",
                 )
 
     @classmethod
@@ -69,7 +70,7 @@ class Law(ABC):
 
     def quantile(self, p: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):
-            return self.location + self.scale * self._quantile(np.asarray(p, dtype=float))
+            return self.location + self.scale * self._quantile(checks.numbers("p", p, at_least=0, at_most=1))
 
     def from_normal(self, z: ArrayLike) -> Floats:
         """`quantile(Phi(z))`, accurate in both tails: the margin of a Gaussian copula."""
@@ -93,11 +94,11 @@ class Law(ABC):
 
     def upper_tail_mean(self, p: float) -> float | None:
         """`E[X | X > quantile(p)]`: the ES of a loss at `p` = 0.99. None where it does not exist."""
-        return self._placed(self._upper_part(p), 1 - p)
+        return self._placed(self._upper_part(checks.probability("p", p)), 1 - p)
 
     def lower_tail_mean(self, p: float) -> float | None:
         """`E[X | X < quantile(p)]`: the worst values of a gain at `p` = 0.01. None as above."""
-        return self._placed(self._lower_part(p), p)
+        return self._placed(self._lower_part(checks.probability("p", p)), p)
 
     def _standard(self, x: ArrayLike) -> Floats:
         return (np.asarray(x, dtype=np.float64) - self.location) / self.scale

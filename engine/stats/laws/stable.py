@@ -13,7 +13,7 @@ from engine.stats.laws.law import Law
 from engine.stats.laws.quadrature import Curve, integral
 from engine.stats.laws.symmetric import LOG_ROOT_TWO_PI
 from engine.stats.laws.zolotarev import stable_values
-from engine.text import Text
+from engine.text import Text, figure_text
 
 LEAST_ALPHA = 0.5
 
@@ -40,7 +40,7 @@ class Stable(Law):
                 "The stable law needs alpha from 0.5 to 2 and beta from -1 to 1, "
                 f"not {self.alpha:g} and {self.beta:g}.",
                 "La distribución estable necesita alpha de 0,5 a 2 y beta de -1 a 1, "
-                f"no {self.alpha:g} y {self.beta:g}.",
+                f"no {figure_text(self.alpha, 'g').es} y {figure_text(self.beta, 'g').es}.",
             )
 
     @property
@@ -93,7 +93,7 @@ class Stable(Law):
         body = integral(
             lambda y: self._from_normal(side * y) * np.exp(-y * y / 2 - LOG_ROOT_TWO_PI), side * score, far
         )
-        # So far out, a heavy tail is Pareto's to the last digit.
+        # This far out, a heavy tail equals a Pareto tail to machine precision.
         ratio = self.alpha / (self.alpha - 1) if heavy else 1.0
         return body + ratio * float(self._from_normal(np.asarray(side * far)) * ndtr(-far))
 

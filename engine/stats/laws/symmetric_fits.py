@@ -15,7 +15,7 @@ from engine.errors import FitError
 from engine.stats.laws.law import Law, LawFit
 from engine.stats.laws.newton import ANYWHERE, Expansion, maximise
 from engine.stats.laws.symmetric import Cauchy, Laplace, Logistic, Normal, StudentT
-from engine.text import Text
+from engine.text import Text, figure_text
 
 # Below, a few tied values make the likelihood unbounded; above, the law is the normal one.
 DF_BOUNDS = (0.5, 1000.0)
@@ -63,7 +63,11 @@ def fit_t(x: Floats) -> LawFit:
 
 
 def bound_note(name: str, value: float) -> Text:
-    return Text(f"{name} stopped at its bound, {value:g}.", f"{name} se detuvo en su límite, {value:g}.")
+    return (
+        Text(f"{name} stopped at its bound, ", f"{name} se detuvo en su límite, ")
+        + figure_text(value, "g")
+        + "."
+    )
 
 
 def refuse_ties(x: Floats, share: float) -> None:

@@ -128,7 +128,7 @@ def test_balances_that_never_move_get_a_caution():
         (panel(), {"factor": 0}, "factor"),
         (panel(), {"deposits": "savings"}, '"savings"'),
         (panel().drop(columns="date"), {}, '"date"'),
-        (panel().assign(liabilities="many"), {}, "numbers alone"),
+        (panel().assign(liabilities="many"), {}, "only dates and numbers"),
         (panel(5), {}, "At least 8 dates"),
         ([], {}, "DataFrame"),
     ],

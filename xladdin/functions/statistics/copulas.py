@@ -7,10 +7,10 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError, LimitError
 from engine.stats import copulas
-from engine.stats.copulas.estimation import estimate_correlation
+from engine.stats.copulas.estimation import constant_notes, estimate_correlation
 from engine.stats.correlation import pseudo_observations, typed_correlation
 from engine.stats.montecarlo import DEFAULT_SEED, generator
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin import limits
 from xladdin.reading import scalars
 from xladdin.reading.grid import Grid
@@ -23,6 +23,10 @@ from xladdin.registry.results import Matrix, Plain, Table, check_size
 MOST_DIMENSIONS = 200
 _MOST_PAIRS = 20_000
 _MOST_COORDINATES = 300
+_ARCHIMEDEAN: dict[str, type[copulas.GumbelCopula | copulas.ClaytonCopula]] = {
+    "gumbel": copulas.GumbelCopula,
+    "clayton": copulas.ClaytonCopula,
+}
 _POINTS = [[0.3, 0.6], [0.9, 0.8]]
 _DATA = [["a", "b"], [0.0, 1.2], [0.0, 0.7], [0.01, 1.9], [0.02, 1.5], [0.05, 2.4]]
 
@@ -33,10 +37,12 @@ def _read_points(grid: Grid) -> Floats:
         raise InputError("remove the blank rows between points.", "quite las filas vacías entre los puntos.")
     points = panel.frame.to_numpy()
     points = points.T if points.shape[1] == 1 else points
-    for row, column in np.argwhere((points < 0) | (points > 1))[:1]:
+    if len(outside := np.argwhere((points < 0) | (points > 1))):
+        row, column = outside[0]
+        shown = figure_text(points[row, column], "g")
         raise InputError(
-            f"coordinate {column + 1} of point {row + 1} is {points[row, column]:g}, outside 0 to 1.",
-            f"la coordenada {column + 1} del punto {row + 1} es {points[row, column]:g}, fuera de 0 a 1.",
+            f"coordinate {column + 1} of point {row + 1} is {shown.en}, outside 0 to 1.",
+            f"la coordenada {column + 1} del punto {row + 1} es {shown.es}, fuera de 0 a 1.",
         )
     if not 2 <= points.shape[1] <= MOST_DIMENSIONS:
         raise InputError(
@@ -98,20 +104,25 @@ def _copula(
 ) -> tuple[copulas.Copula, tuple[Text, ...]]:
     if (df is None) == (family == "t"):
         raise InputError(
-            "df: the t copula needs it, and no other.", "df: lo necesita la cópula t, y solo ella."
+            "df: the t copula needs degrees of freedom, and the other copulas take none.",
+            "df: la cópula t necesita grados de libertad, y las demás no los admiten.",
         )
     if family == "independence":
         return copulas.IndependenceCopula(dimension), ()
     elliptical = family in ("gaussian", "t")
     if parameter is None or len(parameter.values) not in (1, dimension if elliptical else 1):
-        shape = f" or a {dimension} by {dimension} matrix", f" o una matriz de {dimension} por {dimension}"
+        shape = Text("", "")
+        if elliptical:
+            shape = Text(
+                f" or a {dimension} by {dimension} matrix", f" o una matriz de {dimension} por {dimension}"
+            )
         raise InputError(
-            f"parameter: the {family} copula needs one number{shape[0] * elliptical}.",
-            f"parameter: la cópula {family} necesita un número{shape[1] * elliptical}.",
+            f"parameter: the {family} copula needs one number{shape.en}.",
+            f"parameter: la cópula {family} necesita un número{shape.es}.",
         )
     first = float(parameter.values[0, 0])
     if not elliptical:
-        return (copulas.GumbelCopula if family == "gumbel" else copulas.ClaytonCopula)(first, dimension), ()
+        return _ARCHIMEDEAN[family](first, dimension), ()
     matrix = parameter.values if len(parameter.values) > 1 else np.where(np.eye(dimension), 1.0, first)
     correlation = typed_correlation(matrix)
     copula = copulas.GaussianCopula(correlation) if df is None else copulas.StudentCopula(correlation, df)
@@ -121,10 +132,10 @@ def _copula(
 @declare(
     Category.STATISTICS,
     Text(
-        "A copula's value at each point. Gaussian and t of three or more variables are integrated to about "
-        "four decimals.",
-        "El valor de una cópula en cada punto. La gaussiana y la t de tres o más variables se integran con "
-        "unos cuatro decimales.",
+        "The value of a copula at each point. With three or more variables, the Gaussian and t copulas are "
+        "accurate to about four decimals.",
+        "El valor de una cópula en cada punto. Con tres o más variables, la gaussiana y la t tienen unos "
+        "cuatro decimales exactos.",
     ),
     lambda: (_POINTS, "t", 0.5, 4),
 )
@@ -146,7 +157,8 @@ def copula_cdf(points: Points, family: Family, parameter: Parameter = None, df: 
     lambda: (_POINTS, "clayton", 2),
 )
 def copula_pdf(points: Points, family: Family, parameter: Parameter = None, df: Freedom = None) -> Plain:
-    for row, _ in np.argwhere((points == 0) | (points == 1))[:1]:
+    if len(on_edge := np.argwhere((points == 0) | (points == 1))):
+        row = on_edge[0, 0]
         raise InputError(
             f"points: point {row + 1} touches 0 or 1, where a density is not defined.",
             f"points: el punto {row + 1} toca 0 o 1, donde la densidad no está definida.",
@@ -175,7 +187,9 @@ def copula_pdf(points: Points, family: Family, parameter: Parameter = None, df: 
     lambda: (5, "gumbel", 2),
 )
 def copula_draws(
-    draws: Annotated[int, Arg(scalars.whole(1, limits.ROWS), Text("How many.", "Cuántas extracciones."))],
+    draws: Annotated[
+        int, Arg(scalars.whole(1, limits.ROWS), Text("The number of draws.", "El número de extracciones."))
+    ],
     family: Family,
     parameter: Parameter = None,
     df: Freedom = None,
@@ -212,8 +226,9 @@ def copula_bounds(points: Points) -> Table:
 @declare(
     Category.STATISTICS,
     Text(
-        "Data on the copula's scale: each value's rank over n + 1. Ties share their average rank.",
-        "Los datos en la escala de la cópula: el rango de cada valor sobre n + 1. Los empates comparten su "
+        "Data on the copula's scale: each value's rank divided by n + 1. Ties share their average rank.",
+        "Los datos en la escala de la cópula: el rango de cada valor dividido por n + 1. Los empates "
+        "comparten su "
         "rango promedio.",
     ),
     lambda: (_DATA,),
@@ -227,9 +242,10 @@ def copula_ranks(observations: Data) -> Plain:
 @declare(
     Category.STATISTICS,
     Text(
-        "The Gaussian copula's correlation matrix of any series. Its corner shows any repair.",
-        "La matriz de correlaciones de la cópula gaussiana de cualquier conjunto de series. Su esquina "
-        "muestra cualquier reparación.",
+        "The Gaussian copula's correlation matrix for any set of series. If the matrix had to be made "
+        "positive definite, its top left cell says so.",
+        "La matriz de correlaciones de la cópula gaussiana de cualquier conjunto de series. Si hubo que "
+        "hacerla definida positiva, lo indica su celda superior izquierda.",
     ),
     lambda: (_DATA,),
 )
@@ -253,6 +269,5 @@ def copula_matrix(
             f"observations: se necesitan al menos 3 filas y como máximo {MOST_DIMENSIONS} series.",
         )
     correlation = estimate_correlation(values, estimator)
-    flat = ", ".join(np.array(observations.names)[np.ptp(values, axis=0) == 0])
-    constant = Text(f"Constant, so shown as uncorrelated: {flat}.", f"Constante, y sin correlación: {flat}.")
-    return Matrix(observations.names, correlation.matrix, (*correlation.notes, *[constant] * bool(flat)))
+    notes = (*correlation.notes, *constant_notes(values, observations.names))
+    return Matrix(observations.names, correlation.matrix, notes)

@@ -107,7 +107,7 @@ def test_glo_mirrors_with_its_shape_even_where_the_mean_barely_exists():
 @pytest.mark.parametrize(
     ("family", "parameters", "words"),
     [
-        ("weibull", [0, 1], "not a family"),
+        ("weibull", [0, 1], "is unknown"),
         ("normal", [0, 0], "scale must be above 0"),
         ("normal", [math.nan, 1], "finite"),
         ("t", [0, 1], r"3 parameters \(location, scale, df\)"),
