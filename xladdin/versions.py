@@ -12,7 +12,7 @@ def versions() -> dict[str, str]:
     found = {
         "riskbook": version("riskbook"),
         "python": platform.python_version(),
-        "platform": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "platform": f"{platform.system()} {platform.machine()}",
     }
     for name in LIBRARIES:
         try:

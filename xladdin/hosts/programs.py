@@ -11,6 +11,7 @@ from engine.text import Language
 from xladdin.hosts.calc import driver as calc
 from xladdin.hosts.excel import driver as excel
 from xladdin.hosts.spreadsheet import Spreadsheet
+from xladdin.reports.writer import language_of
 from xladdin.saving import replacing
 
 Host = Literal["excel", "calc"]
@@ -36,18 +37,22 @@ def started(host: Host, language: Language) -> AbstractContextManager[Spreadshee
 
 
 def export_pdf(report: Path, pdf: Path, host: str | None = None) -> None:
-    """Of a report of values, which needs no add-in. It is written whole or not at all."""
+    """Export a report of values, which needs no add-in. The PDF is written whole or not at all.
+
+    Cells and chart axes get the decimal mark of the report's sentences, whatever the computer's own is.
+    """
     chosen = require(host)
     with (
         replacing(pdf, [report]) as scratch,
         tempfile.TemporaryDirectory(prefix="riskbook-", ignore_cleanup_errors=True) as folder,
     ):
-        # A copy, since she may have the report open.
+        # A copy, since the user may have the report open.
         copy = Path(shutil.copyfile(report, Path(folder) / "report.xlsx"))
+        language = language_of(copy)
         if chosen == "calc":
-            calc.convert_to_pdf(copy)
+            calc.convert_to_pdf(copy, language)
         else:
-            with excel.started("en") as spreadsheet:
+            with excel.started("en", numbers_in=language) as spreadsheet:
                 workbook = spreadsheet.open(copy)
                 workbook.export_pdf(copy.with_suffix(".pdf"))
                 workbook.close()

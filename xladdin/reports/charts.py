@@ -9,10 +9,10 @@ from typing import Any, Literal
 from engine.text import Language, Text, translate
 from xladdin.reading.dates import serial
 from xladdin.reports import styles
-from xladdin.reports.expressions import Ref
+from xladdin.reports.expressions import Area, Expr, Ref
 
 Words = Text | str | Ref
-_FONT = {"size": 9, "color": styles.GREY}
+_FONT = {"size": 10, "color": styles.GREY}
 _LONGEST_NAME = 255
 _HISTOGRAM_LABELS = 12
 _LARGE_AMOUNT = 100
@@ -59,6 +59,19 @@ class Chart:
     labelled: bool = False
     legend: bool | None = None
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether no series has a number to draw."""
+        values = (series.y for series in self.series if not series.y.failure)
+        return not any(
+            isinstance(cell, float | int) for each in values for row in _rows(each) for cell in row
+        )
+
+    def unused(self) -> Expr:
+        """Return a formula that gives 1 while the chart is empty, and 0 otherwise."""
+        ranges = ",".join(series.y.formula for series in self.series)
+        return Expr(f"IF(COUNT({ranges})=0,1,0)", lambda: int(self.is_empty))
+
 
 def draw(workbook: Any, chart: Chart, language: Language, live: bool) -> Any:
     bars = any(series.style == "bars" for series in chart.series)
@@ -101,6 +114,26 @@ def draw(workbook: Any, chart: Chart, language: Language, live: bool) -> Any:
     drawn.set_chartarea({"border": {"color": styles.RULE}})
     drawn.show_blanks_as("gap")
     return drawn
+
+
+def draw_cover(workbook: Any, unused: Area) -> Any:
+    """Return a transparent chart whose one white bar fills it while the cell `unused` is 1.
+
+    No formula can hide a chart, so a template lays this over each chart that may be left without data.
+    """
+    cover = workbook.add_chart({"type": "column"})
+    bar = {"fill": {"color": "#FFFFFF"}, "border": {"none": True}, "gap": 0}
+    cover.add_series({"values": [unused.sheet, *unused.corners], **bar})
+    hidden = {"visible": False, "major_gridlines": {"visible": False}}
+    cover.set_x_axis(hidden)
+    cover.set_y_axis(hidden | {"min": 0, "max": 1})
+    cover.set_title({"none": True})
+    cover.set_legend({"none": True})
+    clear = {"fill": {"none": True}, "border": {"none": True}}
+    cover.set_chartarea(clear)
+    # XlsxWriter refuses an offset of exactly 0.
+    cover.set_plotarea(clear | {"layout": {"x": 1e-4, "y": 1e-4, "width": 0.9999, "height": 0.9999}})
+    return cover
 
 
 def _for_amounts(axis: Axis, points: Sequence[Ref], live: bool) -> Axis:

@@ -1,124 +1,170 @@
-"""Column widths, row heights and page breaks, which a file must state since no program has laid it out."""
+"""Row heights, the printed range and page breaks, chosen so that every page is large enough to read.
+
+The file never states a print scale. The program scales each sheet to fit the page's width,
+because a column's true width depends on the fonts of the computer that prints it.
+"""
 
 import math
 import textwrap
 from dataclasses import dataclass
-from datetime import date
+from itertools import accumulate, pairwise
 
-from xladdin.reports import styles
 from xladdin.reports.page import Content, Page
+from xladdin.reports.widths import CHARACTER_PIXELS, PAGE_COLUMNS, PAGE_PIXELS, column_widths
 
-PAGE_COLUMNS = 11
+__all__ = ["MARGINS", "PAGE_COLUMNS", "ROW_POINTS", "Geometry", "measure"]
+
 ROW_POINTS = 15.0
-LISTING_ROWS = 30
-_FIRST_PIXELS, _COLUMN_PIXELS, _WIDEST_PIXELS = 230, 88, 230
-_WIDEST_UNWRAPPED_PIXELS = 700
-_CHARACTER_PIXELS = 6.1  # at 10 points
+PIXEL_POINTS = 0.75
+MARGINS = {"left": 0.4, "right": 0.4, "top": 0.45, "bottom": 0.6}  # inches
+_PAPER_POINTS = (784.0, 518.0)  # what A4 leaves inside the margins, in landscape
+_SMALLEST_SCALE = 69  # percent, at which text prints at about 7 points
+_WIDEST_PIXELS = _PAPER_POINTS[0] / PIXEL_POINTS * 100 / _SMALLEST_SCALE
+_LISTING_ROWS = 30
+_UNSIZED_COLUMN_PIXELS = 64
+_TIGHT_ROW_POINTS, _GAP_POINTS = 13.5, 6.0
 _TALLEST_ROW_POINTS = 405.0
-# What both A4 and Letter leave, in landscape, inside the margins.
-_PRINTED_POINTS = (725.0, 490.0)
-_SMALLEST_SCALE = 70
-_HARD_TO_READ = 62
 _SPARSE_PAGE = 0.5
-_SAMPLED_ROWS = 400
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """Widths are in pixels and heights in points. `scale` is the print scale, in percent.
+    """How a sheet is sized and printed. Widths are in pixels, and heights in points.
 
-    A sheet that must fit one page is `upright` if it would be too small to read in landscape.
+    `heights` holds the rows that differ from the usual height. `printed` is the last row and the last column
+    that print. `breaks` and `column_breaks` are the rows and the columns that start a new page.
     """
 
     widths: list[int]
     heights: dict[int, float]
     last_row: int
-    scale: int
+    printed: tuple[int, int]
     breaks: list[int]
+    column_breaks: list[int]
     upright: bool = False
-    shrunk: bool = False  # below the scale that fits its width, to save a page
+
+    @property
+    def page_widths(self) -> list[int]:
+        """The columns of the first page across."""
+        return self.widths[: self.column_breaks[0]] if self.column_breaks else self.widths
+
+    def pixels_down(self, rows: range) -> float:
+        return _total(self.heights, rows) / PIXEL_POINTS
+
+    def scale(self, widening: float = 1.0) -> float:
+        """Return the print scale in percent, where the font makes columns `widening` times as wide."""
+        rows, columns = (last + 1 for last in self.printed)
+        widths = [*self.widths, *[_UNSIZED_COLUMN_PIXELS] * columns]
+        wide = max(
+            sum(widths[start:stop]) + (widths[0] if start else 0)
+            for start, stop in pairwise([0, *self.column_breaks, columns])
+        )
+        tall = max(_total(self.heights, range(*ends)) for ends in pairwise([0, *self.breaks, rows]))
+        across, down = _PAPER_POINTS[::-1] if self.upright else _PAPER_POINTS
+        return 100 * min(across / (wide * PIXEL_POINTS * widening), down / tall, 1)
 
 
-def measure(page: Page) -> Geometry:
-    widths = _widths(page)
-    heights: dict[int, float] = {}
+def measure(page: Page, *, live: bool = False) -> Geometry:
+    """Size a sheet and divide it into pages. A `live` sheet may be given more data later."""
+    widths, heights = column_widths(page), dict[int, float]()
+    last_row = max((each.row + each.height - 1 for each in page.charts), default=0)
     for (row, column), content in page.cells.items():
-        style = content.style
-        if style.text_wrap or style.font_size > 10:
+        if row > last_row:
+            last_row = row
+        if content.style.text_wrap or content.style.font_size > 10:
             needed = _height(content, sum(widths[column : column + content.span]))
             if needed > heights.get(row, ROW_POINTS):
                 heights[row] = needed
-    rows = [*(row for row, _ in page.cells), *(each.row + each.height for each in page.charts)]
-    last_row = max(rows, default=0)
-    scale = max(min(int(100 * _PRINTED_POINTS[0] / (sum(widths) * 0.75)), 100), 25)
-    if page.listing or page.hidden:
-        return Geometry(widths, heights, last_row, scale, [])
     printed = last_row if page.last_printed_row is None else min(last_row, page.last_printed_row)
-    if page.portrait:
-        return Geometry(widths, heights, last_row, scale, [], upright=True)
-    if page.one_page:
-        size = sum(widths) * 0.75, sum(heights.get(row, ROW_POINTS) for row in range(printed + 1))
-        lying, upright = (_fit(size, paper) for paper in (_PRINTED_POINTS, _PRINTED_POINTS[::-1]))
-        return Geometry(widths, heights, last_row, scale, [], lying < min(_HARD_TO_READ, upright))
-    widest = scale
-    breaks, emptiest = _breaks(page, heights, printed, scale)
-    if breaks and emptiest < _SPARSE_PAGE:  # print a little smaller, if that saves a page
-        for smaller in range(scale - 1, _SMALLEST_SCALE - 1, -1):
-            if len(fewer := _breaks(page, heights, printed, smaller)[0]) < len(breaks):
-                scale, breaks = smaller, fewer
-    return Geometry(widths, heights, last_row, scale, breaks, shrunk=scale < widest)
+    if page.hidden or page.portrait:
+        return Geometry(widths, heights, last_row, (printed, len(widths) - 1), [], [], page.portrait)
+    if page.listing:
+        first_rows = page.header_row + _LISTING_ROWS
+        printed = _rows_on_one_page(heights, first_rows if live else min(printed, first_rows))
+        return Geometry(widths, heights, last_row, (printed, _listed_columns(page, widths, live) - 1), [], [])
+    if live and page.one_page and (fitting := _rows_on_one_page(heights, printed)) >= _last_filled_row(page):
+        printed = fitting  # the spare rows after it would print as empty pages
+    column_breaks = _column_breaks(widths)
+    heights, breaks = _pages(page, heights, printed, sum(widths) // (len(column_breaks) + 1))
+    return Geometry(widths, heights, last_row, (printed, len(widths) - 1), breaks, column_breaks)
 
 
-def share_of_columns(position: int, across: int) -> range:
-    """The columns that come nearest to one of `across` equal parts of a page's usual width."""
-    part = (_FIRST_PIXELS + _COLUMN_PIXELS * (PAGE_COLUMNS - 1)) / across
-    start, stop = (
-        1 + round((each * part - _FIRST_PIXELS) / _COLUMN_PIXELS) for each in (position, position + 1)
-    )
-    return range(start if position else 0, stop)
+def _listed_columns(page: Page, widths: list[int], live: bool) -> int:
+    """Return how many columns of a listing fit on its one page."""
+    if live and not page.ruled:  # the user may paste a wider table than the sample
+        widths = widths + [_UNSIZED_COLUMN_PIXELS] * (PAGE_PIXELS // _UNSIZED_COLUMN_PIXELS)
+    fitting = sum(total <= PAGE_PIXELS for total in accumulate(widths))
+    return min(max(fitting, PAGE_COLUMNS if page.ruled else 1), len(widths))
 
 
-def _fit(size: tuple[float, float], paper: tuple[float, ...]) -> float:
-    """The scale, in percent, that puts it all on one page."""
-    return 100 * min(room / needed for room, needed in zip(paper, size, strict=True))
+def _column_breaks(widths: list[int]) -> list[int]:
+    """Divide a table that is too wide to read into parts of about equal width, so no column stands alone."""
+    if sum(widths) <= _WIDEST_PIXELS or len(widths) < PAGE_COLUMNS + 2:
+        return []
+    room = PAGE_PIXELS - widths[0]  # the first column is repeated on each page
+    share = sum(widths[1:]) / math.ceil(sum(widths[1:]) / room)
+    breaks, used = list[int](), 0.0
+    for column, width in enumerate(widths[1:], 1):
+        # Titles and notes span the first columns, which therefore stay together.
+        if used + width / 2 > share and PAGE_COLUMNS <= column < len(widths) - 1:
+            breaks.append(column)
+            used = 0
+        used += width
+    return breaks
 
 
-def _widths(page: Page) -> list[int]:
-    count = max((column + content.span for (_, column), content in page.cells.items()), default=1)
-    widths = [_FIRST_PIXELS, *[_COLUMN_PIXELS] * (count - 1)]
-    for column, width in page.widths.items():
-        if column < count:
-            widths[column] = width
-    sampled = page.listing or page.hidden
-    for (row, column), content in page.cells.items():
-        if page.portrait and content.style.text_wrap:
-            continue  # an upright page has no width to spare, so its words wrap
-        if content.span == 1 and not (sampled and row > _SAMPLED_ROWS):
-            needed = math.ceil(_unbroken_characters(content) * _CHARACTER_PIXELS * 1.1) + 14
-            widest = (
-                _WIDEST_UNWRAPPED_PIXELS if page.listing and not content.style.text_wrap else _WIDEST_PIXELS
-            )
-            widths[column] = max(widths[column], min(needed, widest))
-    return widths
+def _pages(
+    page: Page, heights: dict[int, float], last_row: int, pixels: int
+) -> tuple[dict[int, float], list[int]]:
+    """Return the row heights and page breaks.
+
+    Programs ignore page breaks once they are told a number of pages down. A sheet is therefore either
+    shrunk to one page, or printed at the scale that fits its width and divided for that scale.
+    """
+    scale = min(math.ceil(100 * _PAPER_POINTS[0] / (pixels * PIXEL_POINTS)) + 1, 100)
+    breaks, emptiest = _breaks(page, heights, last_row, scale)
+    if not breaks:
+        return heights, breaks
+    tight = _tightened(page, heights, last_row)
+    if page.one_page or emptiest < _SPARSE_PAGE:
+        for tried in (heights, tight):
+            if _total(tried, range(last_row + 1)) <= _room(_SMALLEST_SCALE):
+                return tried, []
+    fewer = _breaks(page, tight, last_row, scale)[0]
+    return (tight, fewer) if len(fewer) < len(breaks) else (heights, breaks)
 
 
-def _unbroken_characters(content: Content) -> int:
-    value = content.value
-    if isinstance(value, str):
-        wraps = content.style.text_wrap and (content.style.bold or len(value) > 24)
-        return max(map(len, value.split()), default=0) if wraps else len(value)
-    if isinstance(value, float | int) and content.style.num_format in (styles.AMOUNT, styles.COUNT):
-        return len(f"{value:,.0f}")
-    if isinstance(value, float | int) and content.style.num_format in (styles.TEXT, styles.SHORT_DECIMAL):
-        return len(f"{value:,.2f}")
-    return 10 if isinstance(value, date) else 0
+def _tightened(page: Page, heights: dict[int, float], last_row: int) -> dict[int, float]:
+    """Return the heights with lower rows and less room between sections."""
+    filled = {row for each in page.charts for row in range(each.row, each.row + each.height)}
+    filled |= {row for row, _ in page.cells}
+    return {row: _TIGHT_ROW_POINTS if row in filled else _GAP_POINTS for row in range(last_row + 1)} | heights
+
+
+def _rows_on_one_page(heights: dict[int, float], last_row: int) -> int:
+    """Return the last row, up to `last_row`, that fits on the first page at the smallest scale."""
+    totals = accumulate(heights.get(row, ROW_POINTS) for row in range(last_row + 1))
+    return sum(total <= _room(_SMALLEST_SCALE) for total in totals) - 1
+
+
+def _last_filled_row(page: Page) -> int:
+    filled = (row for (row, _), content in page.cells.items() if content.value not in ("", None))
+    return max([0, *filled, *(each.row + each.height - 1 for each in page.charts)])
+
+
+def _room(scale: int) -> float:
+    return _PAPER_POINTS[1] * 100 / scale
+
+
+def _total(heights: dict[int, float], rows: range) -> float:
+    return sum(heights.get(row, ROW_POINTS) for row in rows)
 
 
 def _height(content: Content, pixels: int) -> float:
     size, lines = content.style.font_size, content.lines
     if content.style.text_wrap and isinstance(content.value, str):
-        character = _CHARACTER_PIXELS * size / 10 * (1.05 if content.style.bold else 1)
-        character *= 1.2 if content.value.isupper() else 1  # as supervisors write banks' names
+        character = CHARACTER_PIXELS * size / 10 * (1.05 if content.style.bold else 1)
+        character *= 1.2 if content.value.isupper() else 1  # supervisors write banks' names in capitals
         per_line = max(int((pixels - 6 - 9 * content.style.indent) / character), 1)
         if len(content.value) > per_line:
             lines = max(lines, len(textwrap.wrap(content.value, per_line)))
@@ -126,14 +172,14 @@ def _height(content: Content, pixels: int) -> float:
 
 
 def _breaks(page: Page, heights: dict[int, float], last_row: int, scale: int) -> tuple[list[int], float]:
-    """Start a new page before a section that would be split. One taller than a page is split anyway.
+    """Return the rows that start a page, and how full the emptiest page is.
 
-    Also gives how full the emptiest page is.
+    A page starts before a section that would be split. A section taller than a page is split anyway.
     """
-    room = _PRINTED_POINTS[1] * 100 / scale
+    room = _room(scale)
     needs: dict[int, float] = {}
     for section in page.sections:
-        tall = sum(heights.get(row, ROW_POINTS) for row in section)
+        tall = _total(heights, range(section.start, min(section.stop, last_row + 1)))
         fits = tall <= room * (0.8 if section is page.sections[0] else 1)
         needs[section.start] = max(tall if fits else room / 4, needs.get(section.start, 0))
     breaks, used, least = [], 0.0, room

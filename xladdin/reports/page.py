@@ -31,7 +31,8 @@ class Content:
 class ChartPlace:
     """The chart is number `position` of `across` that share the page's width, from `row` down.
 
-    One under a caption covers the caption's `columns` instead.
+    One under a caption covers the caption's `columns` instead. `unused` is a cell that is 1 while the chart
+    has no data, and 0 otherwise: see `charts.draw_cover`.
     """
 
     chart: Chart
@@ -40,6 +41,7 @@ class ChartPlace:
     position: int
     across: int
     columns: range | None = None
+    unused: Area | None = None
 
 
 @dataclass
@@ -51,7 +53,7 @@ class Page:
     hidden: bool = False
     header_row: int = 0
     long_table: bool = False  # printed in full, its header frozen and repeated on each page
-    one_page: bool = False  # printed on one page, however long
+    one_page: bool = False  # printed on as few pages as stay readable, which is usually one
     portrait: bool = False  # printed upright on one page
     last_printed_row: int | None = None  # leaves out a closing table's spare rows
     tab_colour: str = ""

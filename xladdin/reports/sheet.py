@@ -10,10 +10,10 @@ from xladdin.reports import pictures, styles
 from xladdin.reports.blocks import Block, Column
 from xladdin.reports.charts import Chart
 from xladdin.reports.expressions import Area, Call, Expr, Operand, Ref, choose, has_caution, native
-from xladdin.reports.geometry import PAGE_COLUMNS, share_of_columns
 from xladdin.reports.page import ChartPlace, Content, Page
 from xladdin.reports.placing import Placement
 from xladdin.reports.styles import Style
+from xladdin.reports.widths import PAGE_COLUMNS, shares_of_columns
 
 if TYPE_CHECKING:
     from xladdin.reports.book import Book
@@ -232,27 +232,50 @@ class Sheet:
         """Say why a call failed whose result stands elsewhere, in `cells`."""
         self._message_line(Placement(self.book, call), cells.part(0, 0))
 
-    def charts(self, *charts: Chart, title: Title = None, rows: int = CHART_ROWS, across: int = 0) -> None:
-        """One row of charts that share the page's width, with room for `across` of them."""
-        across = across or len(charts)
+    def charts(
+        self,
+        *charts: Chart,
+        title: Title = None,
+        rows: int = CHART_ROWS,
+        across: int = 0,
+        spare: bool = False,
+    ) -> None:
+        """Add one row of charts that share the page's width, with room for `across` of them.
+
+        A report leaves out a chart that has no data. A template hides it until it has some, and with `spare`
+        it also hides a chart that the user's own data leaves empty.
+        """
+        shown = self._worth_drawing(charts)
+        if not shown:
+            return
+        across = across or len(shown)
         # Calc never updates a title that is linked to a cell, so a template shows such titles in cells.
-        captioned = self.book.live and any(isinstance(chart.title, Ref) for chart in charts)
+        captioned = self.book.live and any(isinstance(chart.title, Ref) for chart in shown)
+        shares = shares_of_columns(self.page, across) if captioned else []
         with self.section(title):
-            for position, chart in enumerate(charts):
+            for position, chart in enumerate(shown):
                 place = ChartPlace(chart, self.row, rows, position, across)
                 if captioned:
-                    columns = share_of_columns(position, across)
+                    columns = shares[position]
                     self.put(self.row, columns.start, chart.title, styles.CAPTION, len(columns))
                     place = ChartPlace(
                         replace(chart, title=""), self.row + 1, rows - 1, position, across, columns
                     )
+                if self.book.live and (spare or chart.is_empty):
+                    place = replace(place, unused=self.book.workings.value(chart.unused()).area)
                 self.page.charts.append(place)
             self.row += rows
 
-    def chart_pairs(self, charts: Sequence[Chart], rows: int = CHART_ROWS, across: int = 2) -> None:
-        """Any number of charts, two to a row unless `across` says otherwise."""
-        for start in range(0, len(charts), across):
-            self.charts(*charts[start : start + across], rows=rows, across=across)
+    def chart_pairs(
+        self, charts: Sequence[Chart], rows: int = CHART_ROWS, across: int = 2, *, spare: bool = False
+    ) -> None:
+        """Add any number of charts, two to a row unless `across` says otherwise. See `charts` for `spare`."""
+        shown = self._worth_drawing(charts)
+        for start in range(0, len(shown), across):
+            self.charts(*shown[start : start + across], rows=rows, across=across, spare=spare)
+
+    def _worth_drawing(self, charts: Sequence[Chart]) -> list[Chart]:
+        return [chart for chart in charts if self.book.live or not chart.is_empty]
 
     def picture(self, content: bytes, row: int, column: int, width_px: int, height_px: int) -> None:
         """Place a PNG or JPEG file at a cell, as large as its proportions allow inside a box of pixels."""

@@ -1,25 +1,30 @@
 """Saves laid-out books as one .xlsx file."""
 
 import io
+import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import xlsxwriter
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
-from engine.text import Text, translate
+from engine.text import LANGUAGES, Language, Text, translate
 from xladdin.reports import bulk, charts, pictures, styles
 from xladdin.reports.book import Book, FinishedBook
 from xladdin.reports.cells import write_cells
-from xladdin.reports.geometry import LISTING_ROWS, ROW_POINTS, Geometry, measure
+from xladdin.reports.geometry import MARGINS, ROW_POINTS, Geometry, measure
 from xladdin.reports.page import Page
 from xladdin.saving import replacing
 
 _A4 = 9
+_LANGUAGE = "Language"  # a property of the file
 _CHART_GAP_PIXELS = 8
-_PASTED_COLUMNS = 16  # a data sheet prints at least these, as she may paste a table wider than the sample
 _FIRST_ROWS = Text("Only the first rows are printed.", "Solo se imprimen las primeras filas.")
+_FIRST_COLUMNS = Text(
+    "Only the first rows and columns are printed.", "Solo se imprimen las primeras filas y columnas."
+)
 
 
 def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -28,6 +33,7 @@ def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path
     options = {"in_memory": True, "remove_timezone": True}
     with xlsxwriter.Workbook(buffer, options | {"default_format_properties": {"font_size": 11}}) as workbook:
         workbook.set_properties({"author": "Riskbook"})
+        workbook.set_custom_property(_LANGUAGE, books[0].language)
         writer = _Writer(workbook)
         pages = [(book, page) for book in books for page in book.pages if page.cells or not page.hidden]
         for book, page in sorted(pages, key=lambda each: each[1].hidden):
@@ -39,6 +45,17 @@ def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path
         scratch.write_bytes(buffer.getvalue())
 
 
+def language_of(path: Path) -> Language | None:
+    """Return the language in which `save` wrote a file, or None if the file does not say."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
+    except (KeyError, zipfile.BadZipFile, ElementTree.ParseError):
+        return None
+    stated = ["".join(each.itertext()) for each in properties if each.get("name") == _LANGUAGE]
+    return next((language for language in LANGUAGES if language in stated), None)
+
+
 class _Writer:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
@@ -46,7 +63,7 @@ class _Writer:
 
     def add(self, book: Book | FinishedBook, page: Page) -> None:
         sheet = self.workbook.add_worksheet(page.name, bulk.BulkWorksheet)
-        geometry = measure(page)
+        geometry = measure(page, live=book.live)
         for column, width in enumerate(geometry.widths):
             sheet.set_column_pixels(column, column, width)
         # Every printed row gets its height, or a program would fit rows anew and move the page breaks.
@@ -104,18 +121,26 @@ class _Writer:
 
     def _draw_charts(self, sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
         for place in page.charts:
-            share = sum(geometry.widths) // place.across
+            share = sum(geometry.page_widths) // place.across
             left = place.position * share
             if place.columns:
                 start, stop = place.columns.start, place.columns.stop
                 left, share = sum(geometry.widths[:start]), sum(geometry.widths[start:stop])
             chart = charts.draw(self.workbook, place.chart, book.language, book.live)
             bulk.speed_up(chart)
-            height = place.height * ROW_POINTS / 0.75 - _CHART_GAP_PIXELS
-            chart.set_size({"width": share - _CHART_GAP_PIXELS, "height": height})
-            # Clear of its rows' edges, or a sliver of it prints on the next page or the one before.
-            offsets = {"x_offset": left + 2, "y_offset": 4}
-            sheet.insert_chart(place.row, 0, chart, offsets | {"object_position": 2})
+            height = geometry.pixels_down(range(place.row, place.row + place.height)) - _CHART_GAP_PIXELS
+            # A chart keeps clear of its rows' edges, or a sliver of it prints on the neighbouring page.
+            box = (left + 2, 4, share - _CHART_GAP_PIXELS, height)
+            _insert(sheet, chart, place.row, box)
+            if place.unused is not None:
+                cover = (box[0] - 2, box[1] - 2, box[2] + 4, box[3] + 4)
+                _insert(sheet, charts.draw_cover(self.workbook, place.unused), place.row, cover)
+
+
+def _insert(sheet: Any, chart: Any, row: int, box: tuple[float, float, float, float]) -> None:
+    """Place a chart in a box of pixels: its left edge, its distance below `row`, its width and its height."""
+    chart.set_size({"width": box[2], "height": box[3]})
+    sheet.insert_chart(row, 0, chart, {"x_offset": box[0], "y_offset": box[1], "object_position": 2})
 
 
 def _amount_ranges(page: Page) -> list[str]:
@@ -130,22 +155,21 @@ def _set_up_printing(sheet: Any, book: Book | FinishedBook, page: Page, geometry
     if not geometry.upright:
         sheet.set_landscape()
     sheet.set_paper(_A4)
-    sheet.set_margins(left=0.45, right=0.45, top=0.55, bottom=0.7)
-    last_row, remark = geometry.last_row, ""
-    if page.last_printed_row is not None and page.last_printed_row < last_row:
-        last_row, remark = page.last_printed_row, translate(_FIRST_ROWS, book.language)
-    if page.listing:
-        sheet.fit_to_pages(1, 1)
-        if book.live or last_row > page.header_row + LISTING_ROWS:
-            last_row, remark = page.header_row + LISTING_ROWS, translate(_FIRST_ROWS, book.language)
-    elif page.one_page or page.portrait:
-        sheet.fit_to_pages(1, 1)
-    else:
-        # Columns are measured in the default font, so a fixed scale cuts the page where that one is absent.
-        sheet.fit_to_pages(1, len(geometry.breaks) + 1 if geometry.shrunk else 0)
-        sheet.set_h_pagebreaks(geometry.breaks)
+    sheet.set_margins(**MARGINS)
+    last_row, last_column = geometry.printed
+    sheet.print_area(0, 0, last_row, last_column)
+    sheet.fit_to_pages(len(geometry.column_breaks) + 1, 0 if geometry.breaks else 1)
+    sheet.set_h_pagebreaks(geometry.breaks)
+    if geometry.column_breaks:
+        sheet.set_v_pagebreaks(geometry.column_breaks)
+        sheet.repeat_columns(0)
     if page.long_table:
         sheet.repeat_rows(page.header_row)
-    spare = _PASTED_COLUMNS if book.live and page.listing and not page.ruled else 0
-    sheet.print_area(0, 0, last_row, max(len(geometry.widths), spare) - 1)
-    sheet.set_footer(f"&L&8Riskbook · &A&C&8{remark}&R&8&P / &N")
+    may_grow = book.live and page.listing
+    remark: Text | str = ""
+    if last_column < len(geometry.widths) - 1 or (may_grow and not page.ruled):
+        remark = _FIRST_COLUMNS
+    elif last_row < geometry.last_row or may_grow:
+        remark = _FIRST_ROWS
+    footer = f"&L&10Riskbook · &A&C&10{translate(remark, book.language)}&R&10&P / &N"
+    sheet.set_footer(footer)

@@ -6,7 +6,9 @@ import zipfile
 import pytest
 
 from tests.excel_rules import excel_faults
-from xladdin.reports.building import write_report
+from tests.printing import printing_faults
+from xladdin.reports.building import lay_out, write_report
+from xladdin.reports.job import Job
 from xladdin.reports.method import find_method, method_names
 from xladdin.reports.templates import template_path, trial_template
 
@@ -25,8 +27,12 @@ def skeleton(path):
 
 
 @pytest.mark.parametrize("name", method_names())
-def test_a_shipped_template_is_current_and_keeps_excels_rules(tmp_path, name):
-    write_report(trial_template(find_method(name), "es"), tmp_path / "fresh.xlsx")
+def test_a_shipped_template_is_current_prints_well_and_keeps_excels_rules(tmp_path, name):
+    trial = trial_template(find_method(name), "es")
+    template = write_report(trial, tmp_path / "fresh.xlsx")
+    # The report is checked here too, because it shares the template's cached results.
+    for book in (template, lay_out(Job.of_sample(trial.method, "es", settings=trial.settings))):
+        assert not printing_faults(book)
     shipped, fresh = skeleton(template_path(name, "es")), skeleton(tmp_path / "fresh.xlsx")
     assert any("RISK_PICK(" in formula for formula in fresh.values())
     assert not dict(shipped.items() ^ fresh.items()), "run `python -m xladdin.reports`"

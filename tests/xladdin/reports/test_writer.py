@@ -25,7 +25,6 @@ from xladdin.reports.book import Book
 from xladdin.reports.building import lay_out, simulate, write_report
 from xladdin.reports.charts import Axis, Chart, Series
 from xladdin.reports.expressions import Expr, as_expr
-from xladdin.reports.geometry import measure
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import DataInput, Method, Setting
 from xladdin.reports.writer import save
@@ -187,29 +186,6 @@ def test_calc_shows_every_amount_with_its_sign(calc, tmp_path):
     with zipfile.ZipFile(tmp_path / "out.ods") as archive:
         texts = re.findall("<text:p>(.*?)</text:p>", archive.read("content.xml").decode())
     assert texts[1:] == list(shown.values())
-
-
-def test_a_sheet_prints_a_little_smaller_only_to_save_a_sparse_page():
-    def printed(rows):
-        sheet = Book("en").sheet("Long")
-        for _ in range(rows):
-            sheet.paragraph("Text")
-        geometry = measure(sheet.page)
-        return len(geometry.breaks) + 1, geometry.scale
-
-    (one, full), (still_one, smaller), (two, unchanged) = map(printed, (10, 19, 32))
-    assert (one, still_one, two) == (1, 1, 2)
-    assert smaller < full == unchanged
-
-
-def test_only_a_very_long_sheet_on_one_page_is_printed_upright():
-    def upright(rows):
-        sheet = Book("en").sheet("Long")
-        sheet.page.one_page = True
-        sheet.grid(None, COLUMNS, [["a", 1]] * rows)
-        return measure(sheet.page).upright
-
-    assert (upright(40), upright(90)) == (False, True)
 
 
 def parts(path):

@@ -22,6 +22,11 @@ from xladdin.hosts.calc.remote import Calc, calc_failed
 _START_SECONDS = 120
 _EXIT_SECONDS = 30
 _RUN_BRIDGE = "import sys; sys.path[0] = sys.argv[1]; from inside.bridge import main; main()"
+_LOCALES = {"en": "en-US", "es": "es-ES"}
+_LOCALE_SETTING = (
+    '<oor:items xmlns:oor="http://openoffice.org/2001/registry"><item oor:path="/org.openoffice.Setup/L10N">'
+    '<prop oor:name="ooSetupSystemLocale" oor:op="fuse"><value>{}</value></prop></item></oor:items>'
+)
 
 
 def available() -> bool:
@@ -44,8 +49,15 @@ def prepared(language: Language) -> Iterator["Office"]:
             yield office
 
 
-def convert_to_pdf(path: Path) -> None:
-    """Write it beside `path`, which is in a scratch folder. This needs no Python in LibreOffice."""
+def convert_to_pdf(path: Path, numbers_in: Language | None = None) -> None:
+    """Write a PDF beside `path`, which is in a scratch folder. This needs no Python in LibreOffice.
+
+    With `numbers_in`, cells and chart axes use that language's decimal mark.
+    """
+    if numbers_in:
+        settings = path.parent / "profile" / "user" / "registrymodifications.xcu"
+        settings.parent.mkdir(parents=True, exist_ok=True)
+        settings.write_text(_LOCALE_SETTING.format(_LOCALES[numbers_in]), encoding="utf-8")
     arguments = ("--convert-to", "pdf", "--outdir", str(path.parent), str(path))
     seconds = patience.seconds()
     end(launch(program.require().command(path.parent / "profile", *arguments)), seconds)

@@ -13,13 +13,16 @@ from xladdin.hosts.excel.install import addin_path
 from xladdin.hosts.patience import Patience
 from xladdin.hosts.spreadsheet import Spreadsheet
 
+_MARKS = {"en": (".", ","), "es": (",", ".")}  # for decimals and for thousands
+
 
 def available() -> bool:
     return registration.excel_version() is not None
 
 
 @contextmanager
-def started(language: Language) -> Iterator[Spreadsheet]:
+def started(language: Language, numbers_in: Language | None = None) -> Iterator[Spreadsheet]:
+    """Start a hidden Excel. With `numbers_in`, it shows numbers with that language's decimal mark."""
     from xladdin.hosts.excel.application import Excel
     from xladdin.hosts.excel.bridge import xlwings
     from xladdin.hosts.excel.workbook import explained
@@ -30,19 +33,30 @@ def started(language: Language) -> Iterator[Spreadsheet]:
         hidden = xlwings.App(visible=False, add_book=False)
         app = hidden.api
         processes.append(hidden.pid)
+    own_marks = None
     try:
         with patience.waiting(), explained():
             app.DisplayAlerts = False
             app.Workbooks.Add()
             if addin_path().exists():  # Excel loads no add-in by itself when a program starts it
                 app.Workbooks.Open(str(addin_path()), 0, True)  # no links updated; read-only
+            if numbers_in:
+                own_marks = (app.UseSystemSeparators, app.DecimalSeparator, app.ThousandsSeparator)
+                _set_marks(app, False, *_MARKS[numbers_in])
             excel = Excel(app, language)
         yield cast(Spreadsheet, _Limited(excel, patience))
     finally:
+        if own_marks:  # Excel saves these options as it quits, and they are the user's
+            with suppress(Exception), patience.waiting():
+                _set_marks(app, *own_marks)
         # Not xlwings' own `quit`, which also force-quits every other Excel that shows no workbook.
         with suppress(Exception), patience.waiting():  # the first error is the one to show
             app.DisplayAlerts = False
             app.Quit()
+
+
+def _set_marks(app: Any, of_system: bool, decimal: str, thousands: str) -> None:
+    app.DecimalSeparator, app.ThousandsSeparator, app.UseSystemSeparators = decimal, thousands, of_system
 
 
 def _stop(processes: list[int]) -> None:

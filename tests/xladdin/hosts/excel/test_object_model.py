@@ -11,6 +11,7 @@ from xladdin.hosts.excel import application, driver, workbook
 
 USED = {
     "Application": "ActiveWorkbook AutomationSecurity Calculate CalculateFull Calculation DisplayAlerts "
+    "DecimalSeparator ThousandsSeparator UseSystemSeparators "
     "International Quit Run ScreenUpdating Version Workbooks",
     "Workbooks": "Add Open",
     "Workbook": "Application Close Date1904 ExportAsFixedFormat FileFormat FullName Name Names Path SaveAs "

@@ -35,4 +35,4 @@ def add_histograms(
         histogram(name, data, at * bins, bins, labels.LOSS_AXIS, share) for at, name in enumerate(names)
     ]
     with sheet.section(title, _FIRST_ONLY if calls.book.live else None):
-        sheet.chart_pairs(charts, _ROWS, across=min(_ACROSS, count))
+        sheet.chart_pairs(charts, _ROWS, across=min(_ACROSS, count), spare=True)

@@ -142,7 +142,7 @@ def add_histograms(book: Book, calls: Calls) -> None:
     # The spare charts of a template are not printed.
     across = _ACROSS if len(charts) > 4 else 2
     used = across * math.ceil((len(calls.margins.value) - 1) / across)
-    sheet.chart_pairs(charts[:used], rows=13, across=across)
+    sheet.chart_pairs(charts[:used], rows=13, across=across, spare=True)
     if charts[used:]:
         sheet.page.last_printed_row = sheet.row - 1
         sheet.line(Text("Room for more sources", "Espacio para más fuentes"), styles.HEADING)

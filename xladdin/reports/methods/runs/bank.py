@@ -227,4 +227,6 @@ def add_all_charts(book: Book, calls: Calls) -> None:
         index_chart(name(top), *(table.part(top, column, points) for column in (1, 2, 3)))
         for top in range(0, count * points, points)
     ]
-    sheet.chart_pairs([replace(chart, legend=False) for chart in charts], rows=11, across=_CHARTS_ACROSS)
+    sheet.chart_pairs(
+        [replace(chart, legend=False) for chart in charts], rows=11, across=_CHARTS_ACROSS, spare=True
+    )
