@@ -1,5 +1,6 @@
 """From prices to returns, and from returns to the standardised losses that the tail is fitted to."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,15 +53,17 @@ class Losses:
         # Squares of the returns as given could overflow or vanish.
         size = float(np.abs(returns).max()) or 1.0
         scaled = returns / size
-        mean, deviation = float(scaled.mean()), float(scaled.std(ddof=1))
+        mean = float(scaled.sum()) / len(scaled)
+        below = mean - scaled
+        deviation = math.sqrt((below * below).sum() / (len(scaled) - 1))
         if not deviation > 1e-12:
             raise FitError(
                 "The returns do not vary, so there is no risk to measure.",
                 "Los retornos no varían, así que no hay riesgo que medir.",
             )
-        standard = (mean - scaled) / deviation
+        standard = below / deviation
         still = returns == 0 if still is None else still
-        stale = standard[still] if still.mean() > STALE_SHARE else standard[:0]
+        stale = standard[still] if np.count_nonzero(still) / len(still) > STALE_SHARE else standard[:0]
         return cls(mean * size, deviation * size, np.sort(standard), len(stale), int((stale > 0).sum()))
 
     @property
@@ -70,7 +73,7 @@ class Losses:
     @property
     def positive(self) -> Floats:
         """What the thesis calls the losses: the days below the mean."""
-        return self.standard[np.searchsorted(self.standard, 0, side="right") :]
+        return self.standard[self.standard.searchsorted(0.0, "right") :]
 
     @property
     def falls(self) -> int:
@@ -93,8 +96,8 @@ class Losses:
 
     def worst_sum(self, days: Floats | float) -> Floats:
         """The sum of the largest `days` standardised losses; a fraction of a day counts in proportion."""
-        sums = np.concatenate([[0.0], np.cumsum(self.standard[::-1])])
-        return np.asarray(np.interp(days, np.arange(self.days + 1), sums))
+        worst = self.standard[::-1][: int(np.max(days)) + 1]
+        return np.asarray(np.interp(days, np.arange(len(worst) + 1), np.concatenate([[0.0], worst.cumsum()])))
 
     def joined_shortfall(self, p: Floats, count: int, tail_mean: float) -> Floats:
         """The standardised ES below a fitted tail: `count` days at the tail's mean, then history's."""

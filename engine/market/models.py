@@ -89,20 +89,25 @@ class GeneralisedTail:
         return cls(losses, peaks.fit_tail(kept, float(kept[0]), count=losses.days))
 
     def var(self, p: Floats) -> Floats:
-        return self._join(p, self.tail.var, self.losses.quantile(p))
+        return self._join(p, self.tail.var, self.losses.quantile)
 
     def es(self, p: Floats) -> Floats:
-        tail_mean = self.tail.es(1 - self.tail.mass * (1 - 1e-9))
-        return self._join(p, self.tail.es, self.losses.joined_shortfall(p, self.tail.exceedances, tail_mean))
+        return self._join(p, self.tail.es, self._shortfall_below)
 
     def notes(self, p: Floats) -> tuple[Text, ...]:
         notes = (*self.losses.notes, *self.tail.notes)
         return notes if self.tail.covers(float(p.min())) else (*notes, below_tail_note(self.tail.mass))
 
-    def _join(self, p: Floats, in_tail: Callable[[float], float], below: Floats) -> Floats:
-        pairs = zip(np.ravel(p).tolist(), np.ravel(below).tolist(), strict=True)
-        standard = [in_tail(level) if self.tail.covers(level) else other for level, other in pairs]
-        return self.losses.in_units(np.reshape(standard, p.shape))
+    def _shortfall_below(self, p: Floats) -> Floats:
+        tail_mean = self.tail.es(1 - self.tail.mass * (1 - 1e-9))
+        return self.losses.joined_shortfall(p, self.tail.exceedances, tail_mean)
+
+    def _join(self, p: Floats, in_tail: Callable[[float], float], below: Callable[[Floats], Floats]) -> Floats:
+        levels = np.ravel(p)
+        standard = np.array([in_tail(each) if self.tail.covers(each) else np.nan for each in levels.tolist()])
+        if (outside := np.isnan(standard)).any():
+            standard[outside] = below(levels[outside])
+        return self.losses.in_units(standard.reshape(np.shape(p)))
 
 
 @dataclass(frozen=True)

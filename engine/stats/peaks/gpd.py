@@ -21,6 +21,7 @@ REACHES = np.sinh(np.linspace(-3.9, 5.0, 96))  # covers xi from -1 to beyond 5
 
 _CONDENSE_ABOVE = 1_000
 _NUDGE = 1e-3
+_NEAR_ZERO = 1e-8  # at any smaller reach, the slope is lost in rounding
 
 
 @lru_cache(maxsize=128)
@@ -72,13 +73,21 @@ class Excesses:
 
     def slope(self, reach: ArrayLike) -> Floats:
         """The derivative of `loglik` in `theta`."""
-        reach = np.where(np.abs(reach) < 1e-8, 1e-8, reach)  # any nearer, the difference below is noise
+        reach = np.where(np.abs(reach) < _NEAR_ZERO, _NEAR_ZERO, reach)
         theta = np.expm1(reach)
         scaled = theta[..., None] * self.shares
         beta = np.log1p(scaled) @ self.weights / theta
         scaled += 1
         pull = np.divide(self.shares, scaled, out=scaled) @ self.weights
         return np.asarray((1 - pull / beta) / theta - pull)
+
+    def slope_at(self, reach: float) -> float:
+        """Return `slope` at one point. A search calls it often, and plain numbers are much faster."""
+        theta = math.expm1(reach if abs(reach) >= _NEAR_ZERO else _NEAR_ZERO)
+        scaled = theta * self.shares
+        beta = np.log1p(scaled).dot(self.weights) / theta
+        pull = (self.shares / (scaled + 1)).dot(self.weights)
+        return float((1 - pull / beta) / theta - pull)
 
 
 @dataclass(frozen=True)
@@ -135,7 +144,7 @@ def _best_reach(sample: Excesses) -> float:
     if not len(peaks):
         raise _no_maximum()
     tops = [_root(sample, REACHES[peak], REACHES[peak + 1]) for peak in peaks]
-    return tops[int(np.argmax(sample.loglik(tops)))]
+    return tops[int(np.argmax(sample.loglik(tops))) if tops[1:] else 0]
 
 
 def _refined(sample: Excesses, condensed: Excesses, reach: float) -> float:
@@ -154,7 +163,7 @@ def _root(sample: Excesses, low: float, high: float) -> float:
     from scipy.optimize import brentq
 
     try:
-        return float(brentq(sample.slope, low, high, xtol=1e-11))
+        return float(brentq(sample.slope_at, low, high, xtol=1e-11))
     except ValueError:  # the change of sign was rounding noise
         raise _no_maximum() from None
 
@@ -179,8 +188,9 @@ def _covariance(sample: Excesses, xi: float, beta: float, n: int) -> Floats | No
         in_xi = 2 * np.log1p(xi * z) / xi**3 - 2 * w / xi**2 - (1 + 1 / xi) * w * w
     mixed = ((1 + xi) * w * w - w) @ sample.weights
     in_scale = ((1 + xi) * w * (1 - xi * w)) @ sample.weights
-    information = n * np.array([[in_xi @ sample.weights, mixed], [mixed, in_scale]])
-    return np.linalg.inv(information) if np.linalg.det(information) > 0 else None
+    in_shape = in_xi @ sample.weights
+    determinant = in_shape * in_scale - mixed * mixed
+    return np.array([[in_scale, -mixed], [-mixed, in_shape]]) / (n * determinant) if determinant > 0 else None
 
 
 def _notes(xi: float, n: int) -> tuple[Text, ...]:
