@@ -102,7 +102,9 @@ class GeneralisedTail:
         tail_mean = self.tail.es(1 - self.tail.mass * (1 - 1e-9))
         return self.losses.joined_shortfall(p, self.tail.exceedances, tail_mean)
 
-    def _join(self, p: Floats, in_tail: Callable[[float], float], below: Callable[[Floats], Floats]) -> Floats:
+    def _join(
+        self, p: Floats, in_tail: Callable[[float], float], below: Callable[[Floats], Floats]
+    ) -> Floats:
         levels = np.ravel(p)
         standard = np.array([in_tail(each) if self.tail.covers(each) else np.nan for each in levels.tolist()])
         if (outside := np.isnan(standard)).any():

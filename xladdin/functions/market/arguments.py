@@ -16,6 +16,7 @@ from xladdin.reading.layout import is_name
 from xladdin.reading.sample import Sample, Vector, read_confidences, read_returns, read_returns_in_any_order
 from xladdin.reading.scalars import choice, choices, confidence, flag, only_cell, whole
 from xladdin.reading.settings import bilingual_choice
+from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg
 from xladdin.registry.results import Table
 
@@ -66,8 +67,9 @@ _RETURNS_HELP = Text(
     "One series of returns, a gain being positive, oldest first or with dates. See PRICE_RETURNS.",
     "Una serie de retornos, con la ganancia positiva, desde el más antiguo o con fechas. Vea PRICE_RETURNS.",
 )
-Returns = Annotated[Sample, Arg(read_returns, _RETURNS_HELP)]
-UnorderedReturns = Annotated[Sample, Arg(read_returns_in_any_order, _RETURNS_HELP)]
+# A report gives the same returns to a dozen functions, and they are read once.
+Returns = Annotated[Sample, Arg(remembered(read_returns), _RETURNS_HELP)]
+UnorderedReturns = Annotated[Sample, Arg(remembered(read_returns_in_any_order), _RETURNS_HELP)]
 Confidences = Annotated[
     Vector,
     Arg(

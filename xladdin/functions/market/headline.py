@@ -99,7 +99,8 @@ Positions = Annotated[
 
 @remembered
 def _headline(prices: pd.DataFrame, positions: pd.DataFrame | None, options: Mapping[str, Any]) -> Headline:
-    return headline(prices, positions, **options)
+    # Using a DataFrame can change how it pickles, and so the key of the next call.
+    return headline(prices.copy(), None if positions is None else positions.copy(), **options)
 
 
 def _exposure(frame: pd.DataFrame, table: pd.DataFrame | None, converted: bool) -> PriceExposure:
@@ -189,7 +190,7 @@ def market_headline(
         options["names"] = _shown(settings.name, known, TOTAL if positions else main) or None
 
     def computed() -> Headline:
-        result = _headline(frame, table, options)
+        result = _headline(frame, table, dict(sorted(options.items())))
         leader = main if main and not positions else result.main
         return replace(result, notes=(*notes, *result.notes), main=leader)
 
