@@ -73,8 +73,10 @@ class History:
 
         From each stretch of dates it keeps the one deepest in stress, so that the chart shows every run.
         """
+        if checks.whole("most", most) >= len(self.volatility):
+            return np.arange(len(self.volatility))
         margin = self.index - factor * self.volatility
-        stretches = np.array_split(np.arange(len(margin)), min(checks.whole("most", most), len(margin)))
+        stretches = np.array_split(np.arange(len(margin)), most)
         return np.array([rows[margin[rows].argmin()] for rows in stretches])
 
     def points(self, space: str) -> Floats:

@@ -7,6 +7,7 @@ series and order. This fit takes milliseconds, and its tests compare the two.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
+from engine.stats.recursion import Recursion
 from engine.text import Text
 
 MAX_ORDER = 5
@@ -55,6 +57,11 @@ class Orders:
     @property
     def lags(self) -> tuple[int, int, int, int]:
         return self.p, self.q, self.seasonal_p, self.seasonal_q
+
+    @property
+    def unit_roots(self) -> tuple[list[float], list[float]]:
+        """The plain and seasonal differences, written as autoregressive terms."""
+        return [1.0] * self.d, [1.0] * self.seasonal_d
 
     @property
     def seasonal(self) -> bool:
@@ -100,32 +107,24 @@ class Sarima:
 
     def responses(self, horizon: int) -> Floats:
         """Return what a unit shock adds to the return 0, 1, ... `horizon - 1` periods later."""
-        from scipy.signal import lfilter
-
-        checks.whole("horizon", horizon)
-        left, right = self._polynomials()
-        left = np.convolve(left, _differences(self.orders, self.season))
-        return np.asarray(lfilter(right, left, np.eye(1, horizon)[0]))
+        unit = np.eye(1, checks.whole("horizon", horizon))[0]
+        return self._undifferenced(self._response_to(unit))
 
     def forecast(self, horizon: int) -> Floats:
         """Return the expected value of each of the next `horizon` returns."""
-        from scipy.signal import lfilter, lfiltic
+        horizon = checks.whole("horizon", horizon)
+        coming = self.mu + self._response_to(np.concatenate([self.residuals, np.zeros(horizon)]))[-horizon:]
+        if not (self.orders.d or self.orders.seasonal_d):
+            return coming
+        past = _multiplied(self.returns, *self.orders.unit_roots, self.season)
+        return self._undifferenced(np.concatenate([past, coming]))[-horizon:]
 
-        checks.whole("horizon", horizon)
-        left, right = self._polynomials()
-        shocks = np.concatenate([self.residuals, np.zeros(horizon)])
-        differenced = self.mu + lfilter(right, left, shocks)[-horizon:]
-        differences = _differences(self.orders, self.season)
-        if len(differences) == 1:
-            return np.asarray(differenced)
-        state = lfiltic([1.0], differences, self.returns[::-1])
-        return np.asarray(lfilter([1.0], differences, differenced, zi=state)[0])
+    def _response_to(self, shocks: Floats) -> Floats:
+        moved = _multiplied(shocks, (-self.ma).tolist(), (-self.seasonal_ma).tolist(), self.season)
+        return _divided(moved, self.ar.tolist(), self.seasonal_ar.tolist(), self.season)
 
-    def _polynomials(self) -> tuple[Floats, Floats]:
-        return (
-            _polynomial(self.ar.tolist(), self.seasonal_ar.tolist(), self.season),
-            _polynomial((-self.ma).tolist(), (-self.seasonal_ma).tolist(), self.season),
-        )
+    def _undifferenced(self, differences: Floats) -> Floats:
+        return _divided(differences, *self.orders.unit_roots, self.season)
 
 
 def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Floats | None = None) -> Sarima:
@@ -135,12 +134,11 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
     determine the mean.
     """
     from scipy.optimize import leastsq
-    from scipy.signal import lfilter
 
     _check(len(returns), orders, season)
     if not np.isfinite(returns).all():
         raise InputError("returns: a value is missing or infinite.", "returns: un valor falta o es infinito.")
-    differenced = np.convolve(returns, _differences(orders, season), "valid")
+    differenced = _multiplied(returns, *orders.unit_roots, season)[orders.d + orders.seasonal_d * season :]
     centre, scale = float(differenced.mean()), float(differenced.std())
     if not 1e-12 * np.abs(returns).max() < scale < math.inf:
         raise FitError(
@@ -159,12 +157,9 @@ def fit_sarima(returns: Floats, orders: Orders, season: int = 0, volatility: Flo
 
     def shocks(free: Floats) -> Floats:
         ar, ma, seasonal_ar, seasonal_ma = factors(free)
-        left, right = _polynomial(ar, seasonal_ar, season), _polynomial(ma, seasonal_ma, season)
         # The mean's parameter starts at 1 because MINPACK's steps are relative.
         centred = standard - (free[0] - 1)
-        if len(right) == 1:
-            return np.convolve(left, centred)[: len(centred)]
-        return np.asarray(lfilter(left, right, centred))
+        return _divided(_multiplied(centred, ar, seasonal_ar, season), ma, seasonal_ma, season)
 
     # The starting values differ, because equal AR and MA factors would cancel and leave no gradient.
     start = np.repeat([1, 0.1, 0.05, 0.1, 0.05], [1, *orders.lags])
@@ -240,15 +235,31 @@ def _stationary(partial_correlations: list[float]) -> list[float]:
     return terms
 
 
-def _polynomial(terms: Sequence[float], seasonal_terms: Sequence[float], season: int) -> Floats:
-    """Return the coefficients of `(1 - t1 B - t2 B^2 - ...) (1 - s1 B^season - ...)`, where B is the lag."""
-    plain = np.array([1.0, *[-term for term in terms]])
-    if not seasonal_terms:
-        return plain
-    seasonal = np.zeros(len(seasonal_terms) * season + 1)
-    seasonal[::season] = [1.0, *[-term for term in seasonal_terms]]
-    return np.convolve(plain, seasonal)
+def _multiplied(
+    series: Floats, terms: Sequence[float], seasonal_terms: Sequence[float], season: int
+) -> Floats:
+    """Apply `(1 - t1 B - t2 B^2 - ...) (1 - s1 B^season - ...)` to a series, where B is the lag."""
+    for factor, step in ((terms, 1), (seasonal_terms, season)):
+        if factor:
+            given, series = series, series.copy()
+            for order, term in enumerate(factor, 1):
+                series[order * step :] -= term * given[: -order * step]
+    return series
 
 
-def _differences(orders: Orders, season: int) -> Floats:
-    return _polynomial([1.0] * orders.d, [1.0] * orders.seasonal_d, season)
+def _divided(series: Floats, terms: Sequence[float], seasonal_terms: Sequence[float], season: int) -> Floats:
+    """Undo `_multiplied`, overwriting the series. This spares the slow import of `scipy.signal`."""
+    count = len(series)
+    if terms:
+        series = _recursion(tuple(terms), count).forward(series)
+    if seasonal_terms:
+        # Each period of the season follows its own recursion, from one cycle to the next.
+        cycles = np.concatenate([series, np.zeros(-count % season)]).reshape(-1, season)
+        series = _recursion(tuple(seasonal_terms), len(cycles)).forward(cycles.T).T.ravel()[:count]
+    return series
+
+
+@lru_cache(maxsize=8)
+def _recursion(terms: tuple[float, ...], length: int) -> Recursion:
+    """Return a recursion. The search moves one parameter at a time, so most of them are used again."""
+    return Recursion(np.array(terms), length)
