@@ -49,11 +49,20 @@ class Screen:
         table[:, 0] = 0  # the first range has no lower end
         return cls(table, floor)
 
-    def of_scores(self, scores: NDArray[np.floating]) -> Flags:
-        """Mark scenarios by their normal scores, (sources, n), or by lower bounds of them."""
+    def of_scores(self, scores: Floats) -> Flags:
+        """Mark scenarios by their normal scores, (sources, n)."""
+        return self._of_places((scores + _REACH) * _STEPS)
+
+    def of_uniforms(self, uniforms: Floats, factor: Floats) -> Flags:
+        """Mark scenarios of a Gaussian copula by its independent uniforms, (n, sources)."""
+        middles = _MIDDLES.take((uniforms * _RANGES).astype(np.intp), mode="clip")
+        errors = _LARGEST_ERROR * np.abs(factor).sum(axis=1, keepdims=True)
+        places = (_STEPS * factor).astype(np.float32) @ middles.T
+        places += (_STEPS * (_REACH - errors)).astype(np.float32)
+        return self._of_places(places)
+
+    def _of_places(self, places: NDArray[np.floating]) -> Flags:
         sources, ranges = self.table.shape
-        places = scores * _STEPS
-        places += _REACH * _STEPS
         np.minimum(np.fmax(places, 0, out=places), ranges - 1, out=places)  # a NaN goes to the first range
         cells = places.astype(np.intp)
         cells += ranges * np.arange(sources)[:, None]
@@ -62,11 +71,3 @@ class Screen:
             return np.asarray(
                 ~(self.table.take(cells, mode="clip").sum(axis=0) > np.exp(1e-9 - self.floor) + 1e-300)
             )
-
-    def of_uniforms(self, uniforms: Floats, factor: Floats) -> Flags:
-        """Mark scenarios of a Gaussian copula by its independent uniforms, (n, sources)."""
-        scores = (
-            factor.astype(np.float32) @ _MIDDLES.take((uniforms * _RANGES).astype(np.intp), mode="clip").T
-        )
-        scores -= (_LARGEST_ERROR * np.abs(factor).sum(axis=1, keepdims=True)).astype(np.float32)
-        return self.of_scores(scores)

@@ -154,7 +154,7 @@ def _changes(
         return
     blocks = _sobol(dimension, seed, size)
     if screen:
-        kept = np.concatenate([block[screen.of_uniforms(block, factor)] for block in blocks])
+        kept = np.concatenate([block.compress(screen.of_uniforms(block, factor), axis=0) for block in blocks])
         blocks = iter(np.array_split(kept, kept.size // _BLOCK_CELLS + 1))
     for block in blocks:
         yield _changes_at(model, model.copula.normal_scores(np.add(block.T, _HALF_STEP, order="C")))
@@ -195,9 +195,11 @@ def _tally(
 ) -> Tally:
     """Tally one scramble. Only its tail is used, so an outflow below a screen's floor counts as the floor."""
     outflows = np.concatenate([_outflows(model, each) for each in _changes(model, source, size, screen)])
-    if screen:
-        outflows = np.append(np.maximum(outflows, screen.floor), np.full(size - len(outflows), screen.floor))
-    return Tally.of(outflows, share)
+    if not screen or screen.floor == -np.inf:
+        return Tally.of(outflows, share)
+    above = np.sort(outflows[~(outflows <= screen.floor)])
+    floors = np.full(max(math.ceil(share * size) - len(above), 1), screen.floor)
+    return Tally(size, math.nan, math.nan, np.append(floors, above))
 
 
 def _losses_near(
