@@ -1,1 +1,1 @@
-"""The mathematics: arrays and DataFrames in, frozen result objects out."""
+"""The mathematics of the five methods. It takes arrays and DataFrames, and returns immutable results."""

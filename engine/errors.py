@@ -6,7 +6,7 @@ from engine.text import Text
 
 
 class RiskbookError(ValueError):
-    """A refusal: one line that names the cause and the place, in English and Spanish."""
+    """An error whose one-line message names the cause and the place, in English and Spanish."""
 
     def __init__(self, en: str, es: str) -> None:
         super().__init__(en, es)
@@ -21,7 +21,7 @@ class RiskbookError(ValueError):
         return cls(text.en, text.es)
 
     def at(self, place: Text | str) -> Self:
-        """The same error, led by where it happened."""
+        """Return the same error, with the place where it happened put before its message."""
         return self.of(self.text.prefixed(place))
 
 
@@ -38,4 +38,4 @@ class LimitError(RiskbookError):
 
 
 class Cancelled(Exception):
-    """The user stopped a run. Not a `RiskbookError`, so no per-row handler swallows it."""
+    """The user stopped a run. It is not a `RiskbookError`, so that no handler of failed rows catches it."""

@@ -1,4 +1,4 @@
-"""Words for the user, carried in both languages until a host picks one."""
+"""Messages and labels, which are kept in both languages until a host picks one."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,11 +25,11 @@ class Text:
         return Text(other + self.en, other + self.es)
 
     def prefixed(self, place: "Text | str") -> "Text":
-        """The same message, led by where it applies: a source, a bank, an argument."""
+        """Return the message with the place that it applies to put first, such as a bank or an argument."""
         return place + ": " + self
 
 
-# Leads a note which means that a figure may be wrong. Reports show it in red, and commands print it.
+# The prefix of a note that says that a figure may be wrong. Reports show it in red, and commands print it.
 CAUTION = Text("Caution: ", "Precaución: ")
 
 
@@ -59,7 +59,7 @@ def quoted(words: str, longest: int = 40) -> str:
 
 
 def translate(words: Text | str, language: Language) -> str:
-    """A plain string is the user's own, or a symbol, and is left as it is."""
+    """Return a text in one language. A plain string is a symbol or the user's own, and is left as it is."""
     if isinstance(words, str):
         return words
     return words.es if language == "es" else words.en

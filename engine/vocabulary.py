@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
 
-# In a column's header, this says that the values which look like slips are true.
+# In a column's header, this mark says that values which look like mistakes are correct.
 _VERIFIED = re.compile(r"\s*[(\[]\s*(?:verified|verificad[oa]s?)\s*[)\]]", re.IGNORECASE)
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -20,7 +20,7 @@ CURRENCY = (
 MISSING = (
     "(?i)[$€ ]*(?:[.]{1,3}|-{1,3}|[…\u2013\u2014])"
     r"|[-(\[<*. ]*(?:null|nan|none|n[ ./_-]*[ade]|s[ ./_-]*d|missing|sin[ _-]*datos?)[-)\]>*. ]*"
-    "|#N/A (?:N/A|N[.]A[.]|Field Not Applicable|History)"  # Bloomberg's texts, which are no error values
+    "|#N/A (?:N/A|N[.]A[.]|Field Not Applicable|History)"  # Bloomberg's texts, which are not error values
 )
 # Numbers that databases and statistical programs store for "no value".
 MISSING_CODES = (
@@ -107,7 +107,7 @@ _MEASURES = {
     "reference": r"^(meta|limite|presupuesto|proyeccion|target|limit|budget|forecast)$"
     r"|saldo anterior|previous balance|(promedio|media) movil|moving average",
 }
-# The columns of an export of prices. The first that matches counts, so "previous close" is no close.
+# The columns of an export of prices. The first that matches counts, so "previous close" is not a close.
 PRICE_FIELDS = {
     "extra": r"(prev|previous|prior) (close|day)|cierre (anterior|previo)|(adj )?(vol|volumen?|wolumen)"
     r"|(net |pct )?(change|chg|variacion|variacao|var)( (absoluta|porcentual|diaria|pct|net|percent))?"
@@ -126,29 +126,29 @@ _MEASURE_PATTERNS = {name: re.compile(rf"\b(?:{pattern})\b") for name, pattern i
 
 
 def is_verified(header: object) -> bool:
-    """Whether a header carries the mark `(verified)` or `(verificado)`."""
+    """Return whether a header carries the mark `(verified)` or `(verificado)`."""
     return isinstance(header, str) and bool(_VERIFIED.search(header))
 
 
 def unmarked(header: str) -> str:
-    """A header without the mark `(verified)`."""
+    """Return a header without the mark `(verified)`."""
     return _VERIFIED.sub("", header)
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """Text for comparing: its letters and digits, without case, accents or the mark `(verified)`."""
+    """Reduce a text to its letters and digits, without case, accents or the mark `(verified)`."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unmarked(text)).casefold()))
 
 
 def words_of(text: str) -> list[str]:
-    """The folded words of a label. `TotalDepósitos` and `total_depositos` have two."""
+    """Split a label into its folded words. `TotalDepósitos` and `total_depositos` both have two."""
     spaced = _WORD_START.sub(" ", unicodedata.normalize("NFC", unmarked(text)))
     return [fold(word) for word in _WORD.findall(spaced)]
 
 
 def total_of(name: str) -> str | None:
-    """What a name is the total of, folded: "cartera" for "Total de cartera", "" for "Total general".
+    """Return what a name is the total of, folded: "cartera" for "Total de cartera", "" for "Total general".
 
     It is `None` if the name has no word for a total.
     """
@@ -158,17 +158,17 @@ def total_of(name: str) -> str | None:
 
 
 def names_total(name: str) -> bool:
-    """Whether a name suggests a sum of others: "Total cartera", "Depósitos totales", "Sistema"."""
+    """Return whether a name suggests a sum of others, as "Total cartera" and "Sistema" do."""
     return total_of(name) is not None or any(map(_WHOLES.fullmatch, words_of(name)))
 
 
 def names_average(name: str) -> bool:
-    """Whether a name starts with a word for an average. "Renta media" does not."""
+    """Return whether a name starts with a word for an average. "Renta media" does not."""
     return bool(_AVERAGES.intersection(words_of(name)[:1]))
 
 
 def summary_of(name: str) -> str | None:
-    """What follows a leading word for a total or an average, or `None` if the name starts otherwise."""
+    """Return what follows a leading word for a total or an average, or `None` if there is none."""
     lead = re.match(r"\W*(?:(?:gran|grand|sub)\W)?([^\W\d_]+)", name, re.IGNORECASE)
     if lead and (_TOTALS.fullmatch(fold(lead[1])) or fold(lead[1]) in _AVERAGES):
         return name[lead.end() :]
@@ -191,16 +191,16 @@ def possible_summaries(names: Collection[str]) -> list[str]:
 
 
 def has_role(header: str, role: str) -> bool:
-    """Whether a header is one of those by which a key of `ROLES` is known."""
+    """Return whether a header is one of the names of a role in `ROLES`."""
     return fold(header) in map(fold, (role, *ROLES[role]))
 
 
 def says_percent(header: str) -> bool:
-    """Whether a header gives its unit as percent."""
+    """Return whether a header gives its unit as percent."""
     return "%" in header or not _PERCENT_WORDS.isdisjoint(words_of(header))
 
 
 def measure_of(header: str) -> str | None:
-    """What a header says that its column measures, such as "return", "loss" or "exchange_rate"."""
+    """Return what a header says that its column measures, such as "return" or "exchange_rate"."""
     text = " ".join(words_of(header))
     return next((name for name, pattern in _MEASURE_PATTERNS.items() if pattern.search(text)), None)

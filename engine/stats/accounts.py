@@ -23,7 +23,7 @@ class AccountFormula:
 
     @classmethod
     def parse(cls, formula: str) -> "AccountFormula":
-        """Codes joined by `+` and `-`, with brackets."""
+        """Read account codes that are joined by `+` and `-`, with optional brackets."""
         terms: dict[str, int] = {}
         bracket_signs = [1]
         sign, wants_operand, signed = 1, True, False
@@ -65,7 +65,7 @@ class AccountFormula:
         return " ".join(signed).removeprefix("+ ") or "0 - 0"
 
     def evaluate(self, balances: Mapping[str, Amount]) -> Amount | float:
-        """Balances are numbers, or arrays over dates. An account that is absent counts as 0."""
+        """Add up the balances, which are numbers or arrays over dates. An absent account counts as 0."""
         total: Amount | float = 0.0
         for code, times in self.terms.items():
             for part in parts_of(code, balances):
@@ -73,12 +73,12 @@ class AccountFormula:
         return total
 
     def absent(self, balances: Mapping[str, Amount]) -> list[str]:
-        """The formula's accounts that have neither a balance nor children."""
+        """Return the formula's accounts that have neither a balance nor sub-accounts."""
         return [code for code in self.terms if not parts_of(code, balances)]
 
 
 def parts_of(code: str, present: Iterable[str]) -> list[str]:
-    """The accounts that add up to `code`: itself if present, else its nearest children, never both."""
+    """Return the accounts that add up to `code`: itself if present, or else its nearest sub-accounts."""
     parts: list[str] = []
     for other in sorted(other for other in present if other.startswith(code)):
         if not parts or not other.startswith(parts[-1]):
@@ -87,16 +87,17 @@ def parts_of(code: str, present: Iterable[str]) -> list[str]:
 
 
 def account_code(label: str) -> str | None:
-    """The digits of `2101`, `2.1.01` or `C_2101`; None for any other label."""
+    """Return the digits of a code such as `2101`, `2.1.01` or `C_2101`, or None for any other label."""
     match = _CODE.fullmatch(label.strip())
     return re.sub(r"\D", "", match.group(1)) if match else None
 
 
 def account_codes(labels: Iterable[str]) -> dict[str, str | None]:
-    """`account_code` of each label of one chart, undoing what only the whole list can show.
+    """Return the code of each label of one chart, correcting what only the whole list reveals.
 
-    Codes filled with zeros to one length lose them, or 110000 would be added to its own children. And
-    1301.10, read as a number, gets back the zero that codes such as 1301.05 show it to have.
+    Codes that were padded with zeros to one length lose the padding, since 110000 would otherwise be added to
+    its own sub-accounts. A code such as 1301.10 that was read as a number gets its last zero back, if codes
+    such as 1301.05 show that the chart uses pairs of digits.
     """
     labels, codes = list(labels), {}
     in_pairs = any(re.fullmatch(r"\d+\.\d\d", label) for label in labels)
@@ -110,7 +111,7 @@ def account_codes(labels: Iterable[str]) -> dict[str, str | None]:
 
 
 def absence_notes(formulas: Iterable[AccountFormula], balances: Mapping[str, Amount]) -> tuple[Text, ...]:
-    """Which accounts counted as 0. First come those that may be hidden inside a parent's balance."""
+    """Return notes on the accounts that counted as 0. Those that a parent may include come first."""
     absent = sorted({code for formula in formulas for code in formula.absent(balances)})
     hidden = [code for code in absent if _may_hide_in_parent(code, balances)]
     notes = []
@@ -118,15 +119,17 @@ def absence_notes(formulas: Iterable[AccountFormula], balances: Mapping[str, Amo
         notes.append(
             CAUTION
             + Text(
-                f"counted as 0 although their parent account has a balance with no breakdown: {listed}.",
-                f"contadas como 0 aunque su cuenta superior tiene saldo sin desglose: {listed}.",
+                f"these accounts were counted as 0 although their parent account has a balance with no "
+                f"breakdown: {listed}.",
+                f"estas cuentas se tomaron como 0 aunque su cuenta superior tiene saldo sin desglose: "
+                f"{listed}.",
             )
         )
     if listed := ", ".join(code for code in absent if code not in hidden):
         notes.append(
             Text(
-                f"Absent, so counted as 0: accounts {listed}.",
-                f"Ausentes, y contadas como 0: cuentas {listed}.",
+                f"These accounts are absent, so they count as 0: {listed}.",
+                f"Estas cuentas no aparecen, así que cuentan como 0: {listed}.",
             )
         )
     return tuple(notes)

@@ -21,9 +21,10 @@ def block_rows(
 
 
 def student_reach(blocks: float, level: float) -> float:
-    """Return how many bootstrap standard errors an interval reaches each way, from so few blocks.
+    """Return the half-width of an interval, in bootstrap standard errors, for this number of blocks.
 
-    It is exact for the mean of independent normal blocks: Student's t, and a variance over `blocks - 1`.
+    It uses Student's t and a variance with `blocks - 1` degrees of freedom, which is exact for the mean of
+    independent normal blocks.
     """
     checks.number("blocks", blocks, above=1)
     checks.probability("level", level)
@@ -31,7 +32,11 @@ def student_reach(blocks: float, level: float) -> float:
 
 
 def interval(value: float, replicates: Floats, reach: float) -> Estimate[float]:
-    """Reach so many standard errors each way: in logarithms if all is positive, as a tail's error is skew."""
+    """Return an interval of `reach` standard errors on each side of the value.
+
+    If every figure is positive the interval is formed in logarithms, because the error of a tail estimate is
+    skewed.
+    """
     checks.number("reach", reach, at_least=0)
     size = float(np.abs(replicates).max()) or 1.0  # squares of the figures as given could overflow
     error = size * float((replicates / size).std(ddof=1))

@@ -1,4 +1,4 @@
-"""Runs the Monte Carlo runner's chunks on a Dask cluster (the `cluster` extra)."""
+"""Runs the chunks of a simulation on a Dask cluster. It needs the `cluster` extra."""
 
 import asyncio
 import time
@@ -28,7 +28,7 @@ def on_cluster(
     address: str,
     waiting: Callable[[], None] = lambda: None,
 ) -> Iterator[Iterator[Result]]:
-    """The results of `task` over `items`, in order. Dask reruns the chunks of a worker that dies."""
+    """Yield the results of `task` over `items`, in order. Dask reruns the chunks of a worker that dies."""
     with _connect(address) as client:
         run = _Run(client, address, waiting)
         # A task rather than scattered data, which would be lost with the worker that held it.
@@ -43,7 +43,7 @@ def on_cluster(
 
 
 class _Run:
-    """Waits for results, and turns what can go wrong with a cluster into one line."""
+    """Waits for the results of one run, and turns each failure of the cluster into a one-line message."""
 
     def __init__(self, client: Any, address: str, waiting: Callable[[], None]) -> None:
         self.client, self.address, self.waiting = client, address, waiting

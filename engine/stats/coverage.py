@@ -1,4 +1,6 @@
-"""Tests of a record of VaR exceptions: are there as many as promised, and do they come alone?"""
+"""Tests of a record of VaR exceptions: whether their number fits the confidence level, and whether they
+cluster.
+"""
 
 import math
 from dataclasses import dataclass
@@ -26,8 +28,8 @@ VERDICT_NAMES: dict[Verdict, Text] = {
     "yellow": ZONE_NAMES["yellow"],
     "red": ZONE_NAMES["red"],
 }
-# With this many exceptions expected, a model that is exceeded four times too often, which is Basel's red
-# zone, leaves the green zone at least four times in five.
+# Basel's red zone means four times too many exceptions. Once this many are expected, a model that bad
+# leaves the green zone with a probability of at least 80%.
 LEAST_EXPECTED_TO_JUDGE = 1.5
 YELLOW_FROM = 0.95
 RED_FROM = 0.9999
@@ -49,7 +51,7 @@ class LikelihoodRatio:
 
 
 def kupiec(exceptions: int, observations: int, p: float) -> LikelihoodRatio:
-    """Is the rate of exceptions `1 - p`? Too few are rejected as well as too many."""
+    """Return Kupiec's test that the rate of exceptions is `1 - p`. It rejects too few as well as too many."""
     _check_counts(exceptions, observations, p)
     quiet = observations - exceptions
     promised = float(xlogy(exceptions, 1 - p) + xlogy(quiet, p))
@@ -57,7 +59,7 @@ def kupiec(exceptions: int, observations: int, p: float) -> LikelihoodRatio:
 
 
 def independence(exceeded: Flags) -> LikelihoodRatio:
-    """Christoffersen's test: is an exception as likely after an exception as after a quiet day?"""
+    """Return Christoffersen's test that an exception does not change the probability of the next one."""
     checks.numbers("exceeded", exceeded, at_least=0, at_most=1)
     n00, n01, n10, n11 = np.bincount(2 * exceeded[:-1] + exceeded[1:], minlength=4).tolist()
     markov = _best_loglik(n00, n01) + _best_loglik(n10, n11)
@@ -65,13 +67,13 @@ def independence(exceeded: Flags) -> LikelihoodRatio:
 
 
 def chance_of_at_least(exceptions: int, observations: int, p: float) -> float:
-    """The exact binomial chance that a right VaR is exceeded this often or more."""
+    """Return the exact binomial probability that a correct VaR is exceeded this often or more."""
     _check_counts(exceptions, observations, p)
     return float(bdtrc(exceptions - 1, observations, 1 - p)) if exceptions else 1.0
 
 
 def traffic_light(exceptions: int, observations: int, p: float) -> Zone:
-    """Basel's zone. At 99% over 250 days: green to 4 exceptions, yellow to 9, red from 10."""
+    """Return Basel's zone. At 99% over 250 days it is green up to 4 exceptions, and red from 10."""
     _check_counts(exceptions, observations, p)
     cumulative = bdtr(exceptions, observations, 1 - p)
     # In a very short record even no exception has a cumulative chance above 95%.
@@ -81,7 +83,7 @@ def traffic_light(exceptions: int, observations: int, p: float) -> Zone:
 
 
 def verdict_of(exceptions: int, observations: int, p: float) -> Verdict:
-    """Return Basel's zone, except that a record too short to fail a bad model is never green."""
+    """Return Basel's zone, except that a record too short to detect a bad model is never green."""
     _check_counts(exceptions, observations, p)
     if observations * (1 - p) >= LEAST_EXPECTED_TO_JUDGE - 1e-9:
         return traffic_light(exceptions, observations, p)
@@ -116,7 +118,7 @@ def verdict_notes(verdict: Verdict, exceptions: int, observations: int, p: float
     if verdict == "too_few" and observations < needed:
         level = figure_text(100 * p, ".6g")
         short = Text(
-            f"The backtest is too short to judge at {level.en}%, which takes {needed:,} forecasts.",
+            f"The backtest is too short to judge at {level.en}%, which needs {needed:,} forecasts.",
             f"El backtest es muy corto para juzgar al {level.es}%, lo que requiere {needed} pronósticos.",
         )
         return (short,)

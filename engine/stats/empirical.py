@@ -17,7 +17,8 @@ _OFFSETS: dict[Rule, float] = {"inclusive": 1.0, "exclusive": 0.0, "midpoint": 0
 
 
 def sorted_quantile(ordered: Floats, p: Floats | float, rule: Rule, count: int | None = None) -> Floats:
-    """Interpolate a quantile along the last axis of `ordered`, the largest of `count` losses, ascending.
+    """Interpolate a quantile along the last axis of `ordered`, which holds the largest of `count` losses in
+    ascending order.
 
     "inclusive" is Excel's PERCENTILE, and "midpoint" is Hazen's rule. "exclusive" is PERCENTILE.EXC, which
     a new loss exceeds with probability `1 - p`, and so is the rule for a forecast.

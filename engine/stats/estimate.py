@@ -11,7 +11,7 @@ _UNKNOWN = cast(Any, None)
 class Estimate(Generic[Value]):
     """A value, its standard error, and the ends of its interval. A part that is not known is `None`.
 
-    Whoever makes one says whether the error is that of a simulation or of the estimation.
+    The function that returns it says whether the error comes from simulation or from estimation.
     """
 
     value: Value = _UNKNOWN

@@ -1,7 +1,7 @@
-"""Kolmogorov-Smirnov, Anderson-Darling and chi-square tests of a law against a sample.
+"""Kolmogorov-Smirnov, Anderson-Darling and chi-square tests of a distribution against a sample.
 
-The p-values and critical values take the law as given. When it was fitted to the same sample they are
-too kind to it, and only a bootstrap gives a test of the stated size.
+The p-values and critical values assume that the parameters are known. If they were fitted to the same sample,
+the tests reject too seldom, and only a bootstrap gives a test of the stated size.
 """
 
 import math
@@ -32,20 +32,20 @@ class ChiSquare:
 
 
 def ks_statistic(law: Law, data: ArrayLike) -> float:
-    """The largest gap between the law's distribution function and the sample's."""
+    """Return the largest gap between the theoretical and the empirical distribution functions."""
     below = law.cdf(np.sort(_sample(data)))
     gaps = np.arange(1, len(below) + 1) / len(below) - below
     return float(max(gaps.max(), 1 / len(below) - gaps.min()))
 
 
 def ks_p_asymptotic(statistic: float, count: int) -> float:
-    """From Kolmogorov's limit law of `sqrt(n) D`."""
+    """Return the p-value from Kolmogorov's asymptotic distribution of `sqrt(n) D`."""
     _check_distance(statistic, count)
     return float(kolmogorov(math.sqrt(count) * statistic))
 
 
 def ks_p_exact(statistic: float, count: int) -> float:
-    """From the law of `D` at this sample size."""
+    """Return the p-value from the exact distribution of `D` at this sample size."""
     from scipy.stats import kstwo
 
     _check_distance(statistic, count)
@@ -53,7 +53,7 @@ def ks_p_exact(statistic: float, count: int) -> float:
 
 
 def ks_critical(significance: float, count: int, exact: bool = False) -> float:
-    """The `D` beyond which the test rejects: from the limit law, as printed tables are, or exactly."""
+    """Return the critical value of `D`: the asymptotic one that printed tables give, or the exact one."""
     checks.probability("significance", significance)
     checks.whole("count", count)
     if not checks.flag("exact", exact):
@@ -64,19 +64,22 @@ def ks_critical(significance: float, count: int, exact: bool = False) -> float:
 
 
 def anderson_darling(law: Law, data: ArrayLike) -> float:
-    """`A^2 = -n - mean((2i - 1) (ln F(x_i) + ln(1 - F(x_(n+1-i)))))`, which weighs the tails most."""
+    """Return the Anderson-Darling statistic, which gives most weight to the tails.
+
+    `A^2 = -n - mean((2i - 1) (ln F(x_i) + ln(1 - F(x_(n+1-i)))))`.
+    """
     x = np.sort(_sample(data))
     return anderson_darling_from(law.cdf(x), law.sf(x))
 
 
 def anderson_darling_from(below: Floats, above: Floats) -> float:
-    """From `F` and `1 - F` at the sorted sample."""
+    """Return the Anderson-Darling statistic from `F` and `1 - F` at the sorted sample."""
     n, logs = len(below), np.log(np.maximum([below, above[::-1]], _LEAST_PROBABILITY))
     return float(-n - np.arange(1, 2 * n, 2) @ logs.sum(axis=0) / n)
 
 
 def anderson_darling_p(statistic: float) -> float:
-    """From the limit law of `A^2`: the sum of `chi2_1 / (j (j + 1))` over j = 1, 2, ...
+    """Return the asymptotic p-value of `A^2`, which tends to the sum of `chi2_1 / (j (j + 1))` over j.
 
     Smirnov's formula gives the tail as alternating integrals between the zeros `j (j + 1)` of
     `D(u) = -cos(pi sqrt(1 + 4u) / 2) / (pi u)`; Chebyshev nodes absorb the poles at their ends.
@@ -99,9 +102,10 @@ def anderson_darling_critical(significance: float) -> float:
 
 
 def chi_square(law: Law, data: ArrayLike) -> ChiSquare | None:
-    """Pearson's test on `1 + log2(n)` classes of equal probability, with one degree less than classes.
+    """Return Pearson's test on `1 + log2(n)` classes of equal probability, or None for under 10 values.
 
-    Classes are dropped until each expects five values. None when fewer than two are left.
+    Fewer classes are used if necessary, so that each expects five values. The degrees of freedom are one less
+    than the number of classes.
     """
     x = _sample(data)
     classes = min(1 + int(math.log2(len(x))), len(x) // 5)

@@ -29,7 +29,7 @@ _LEAST_TO_TEST_A_MEAN = 10
 class Record:
     """Past forecasts of one figure, at horizons that do not overlap, and the losses that followed.
 
-    `dates` holds the last date that each forecast knew. A record may be empty.
+    `dates` holds the last date of the data behind each forecast. A record may be empty.
     """
 
     dates: pd.Index
@@ -50,7 +50,7 @@ class Record:
 
     @classmethod
     def of_shortfall(cls, var: "Record", forecasts: Floats) -> "Record":
-        """Judge an ES on its VaR's exceptions, by McNeil and Frey's test. It is no better than that VaR."""
+        """Judge an ES on its VaR's exceptions, by McNeil and Frey's test. The VaR's verdict caps its own."""
         _check_record(var.dates, forecasts, var.outcomes)
         beyond = var.outcomes > var.forecasts
         try:
@@ -167,7 +167,7 @@ class Headline:
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Every forecast of the backtest, dated by the last date that it knew, beside its outcome."""
+        """Every forecast of the backtest beside its outcome, dated by the last data that it used."""
         parts = [
             pd.DataFrame(
                 dict(
@@ -209,12 +209,12 @@ def last_day(index: pd.Index) -> date | None:
 
 
 def checked_level(p: float, name: str = "p") -> float:
-    """Refuse a confidence level such as 99, which a call from Python could pass."""
+    """Return the confidence level, or refuse one such as 99. See `engine.checks.confidence`."""
     return checks.confidence(name, p)
 
 
 def by_date(data: pd.DataFrame | pd.Series) -> pd.DataFrame:
-    """Return a wide table indexed by its dates, oldest first, without the rows that hold nothing.
+    """Return a wide table indexed by its dates, oldest first, without its empty rows.
 
     The dates may be the index or a column named `date`. A table without dates keeps its order.
     """

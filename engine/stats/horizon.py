@@ -43,7 +43,7 @@ def days_between_rows(index: pd.Index) -> float:
 
 
 def days_of_rows(index: pd.Index, rows: int) -> int:
-    """Return the calendar days that so many rows span, as a `Span` of that many rows counts them."""
+    """Return the number of calendar days that this many rows span."""
     step, rows = days_between_rows(index), checks.whole("rows", rows)
     if step >= _DAILY_UNDER:
         return round(rows * _calendar_step(step))
@@ -100,7 +100,7 @@ class Span:
 
     @classmethod
     def of(cls, index: pd.Index, horizon: str | Horizon | None, default: str) -> "Span":
-        """Use the whole number of steps that comes nearest to the horizon, and say so if that is far off."""
+        """Return the whole number of rows nearest to the horizon, with a note if it is far off."""
         wanted, step = Horizon.parse(default if horizon is None else horizon), days_between_rows(index)
         dated = isinstance(index, pd.DatetimeIndex)
         if step < _DAILY_UNDER:
@@ -139,9 +139,9 @@ class Span:
         return np.where(complete, self._nearest(days, self.days), -1)
 
     def periods(self, index: pd.Index, first: int) -> tuple[Integers, Integers]:
-        """Return the first and last rows of consecutive periods from row `first` on, which do not overlap.
+        """Return the first and last rows of consecutive periods that do not overlap, from row `first` on.
 
-        They run forward, so more data adds periods and moves none.
+        The periods are counted forward, so new data adds periods without moving the earlier ones.
         """
         ends, found, row = self.ends(index).tolist(), [], checks.whole("first", first, 0)
         while row < len(ends):

@@ -25,7 +25,7 @@ _REPLICATES_PER_CHUNK = 10
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """A K-S p-value that allows for the fit. `failed` replicates had no fit, and are left out."""
+    """A K-S p-value that allows for the fit. `failed` counts the replicates that could not be fitted."""
 
     p_value: float
     standard_error: float
@@ -35,7 +35,7 @@ class Bootstrap:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A fitted law and its tests. `ks_p` (exact) and `ad_p` take the parameters as known."""
+    """A fitted distribution and its tests. `ks_p` (exact) and `ad_p` assume that the parameters are known."""
 
     fit: LawFit
     count: int
@@ -61,7 +61,7 @@ class Candidate:
         return fit_tests.anderson_darling_p(self.ad)
 
     def score(self, criterion: str) -> float:
-        """Lower is better."""
+        """Return the statistic that a criterion ranks by. Lower is better."""
         checks.one_of("criterion", criterion, CRITERIA)
         chi_square = self.chi_square.statistic if self.chi_square else math.inf
         return {"ks": self.ks, "ad": self.ad, "chi_square": chi_square, "aic": self.fit.aic}[criterion]
@@ -69,7 +69,10 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Ranking:
-    """`ranked` is best first and never empty. `unfitted` gives each other family's reason."""
+    """The fitted families, best first, and the reason why each of the others could not be fitted.
+
+    `ranked` is never empty.
+    """
 
     ranked: tuple[Candidate, ...]
     unfitted: dict[str, Text]
@@ -80,7 +83,7 @@ class Ranking:
         return self.ranked[0]
 
     def rank(self, candidate: Candidate, criterion: str) -> int:
-        """From 1; equal scores share the better rank."""
+        """Return a candidate's rank, counted from 1. Equal scores share the better rank."""
         return 1 + sum(other.score(criterion) < candidate.score(criterion) - 1e-9 for other in self.ranked)
 
 
@@ -91,7 +94,7 @@ def rank_laws(
     replicates: int = 0,
     seed: int = DEFAULT_SEED,
 ) -> Ranking:
-    """With `replicates`, each fitted law also gets a bootstrap K-S p-value."""
+    """Fit each family and rank the fits. With `replicates`, each also gets a bootstrap K-S p-value."""
     checks.one_of("criterion", criterion, CRITERIA)
     replicates = checks.whole("replicates", replicates, 0)
     if isinstance(families, str):
@@ -108,7 +111,7 @@ def rank_laws(
     if not candidates:
         family, reason = next(iter(unfitted.items()))
         raise FitError.of(
-            Text("No law could be fitted. ", "No se pudo ajustar ninguna distribución. ")
+            Text("No distribution could be fitted. ", "No se pudo ajustar ninguna distribución. ")
             + reason.prefixed(family)
         )
     if criterion == "chi_square" and not candidates[0].chi_square:
@@ -131,14 +134,19 @@ def assess(fit: LawFit, x: Floats) -> Candidate:
 def bootstrap_ks(
     law: Law, statistic: float, count: int, replicates: int, seed: int = DEFAULT_SEED
 ) -> Bootstrap:
-    """Draw samples of `count` from the fitted `law`, refit each, and count distances at least as large."""
+    """Return the parametric bootstrap p-value of a K-S statistic.
+
+    It draws samples of `count` values from the fitted distribution, refits each, and counts the distances
+    that are at least as large as `statistic`.
+    """
     checks.number("statistic", statistic, at_least=0, at_most=1)
     count, replicates = checks.whole("count", count), checks.whole("replicates", replicates)
     chunks = run_chunks(partial(_refitted_distances, law, count), replicates, seed, _REPLICATES_PER_CHUNK)
     distances = np.concatenate(chunks)
     if 2 * len(distances) < replicates:
         raise FitError(
-            "There is no bootstrap p-value, because most samples drawn from this law could not be refitted.",
+            "There is no bootstrap p-value, because most samples drawn from this distribution could not be "
+            "refitted.",
             "No hay valor p por bootstrap, porque la mayoría de las muestras simuladas no se pudo reajustar.",
         )
     used = len(distances)

@@ -12,10 +12,11 @@ from engine.stats.stress import Exposure, Shock, assigned
 
 @dataclass
 class Deposits(Exposure):
-    """`balances` is (dates, sources), with NaN where a bank did not report, and its last row is today's.
+    """The deposits and liquid assets of one bank or several, as an exposure to stress.
 
-    `owners` numbers each source's bank. The moves are the share of each source that leaves, then the haircut
-    of each bank's liquid assets, which counts as a loss.
+    `balances` is (dates, sources), with NaN where a bank did not report, and its last row is today's.
+    `owners` gives the number of each source's bank. The moves are the share of each source that leaves,
+    followed by the haircut of each bank's liquid assets, which counts as a loss.
     """
 
     method: str

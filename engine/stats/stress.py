@@ -29,9 +29,10 @@ _SIZES: dict[str, tuple[float | None, float | None]] = {
 
 @dataclass(frozen=True)
 class Shock:
-    """One row of the table. A blank `target` is everything, and a blank `method` is any that the kind suits.
+    """One row of the table of scenarios.
 
-    `place` says where the user will find the row.
+    A blank `target` means everything, and a blank `method` means every method that has this kind of shock.
+    `place` tells the user where to find the row.
     """
 
     scenario: str
@@ -44,7 +45,7 @@ class Shock:
     place: Text | str = ""
 
     def marks(self, names: Sequence[str]) -> Flags:
-        """Mark the names that it applies to."""
+        """Return a mask of the names that the shock applies to."""
         exact = np.array([not self.target or name == self.target for name in names], dtype=np.bool_)
         found = exact if exact.any() else np.array([fold(name) == fold(self.target) for name in names])
         if not found.any():
@@ -59,7 +60,7 @@ class Shock:
 
 
 def assigned(shocks: Sequence[Shock], kind: str, *labels: Sequence[str], neutral: float = 0.0) -> Floats:
-    """Return the size of one kind of shock for each item. One that names a target overrides a general one.
+    """Return the size of one kind of shock for each item. A shock with a target overrides a general one.
 
     Each of `labels` has a name for every item, such as its bank or its kind of deposit.
     """
@@ -70,7 +71,7 @@ def assigned(shocks: Sequence[Shock], kind: str, *labels: Sequence[str], neutral
 
 
 class Exposure(ABC):
-    """What a method has at risk today, and its history. Moves are vectors that add up and scale."""
+    """What a method has at risk today, and its history. Its moves are vectors that add and scale."""
 
     method: str
     kinds: tuple[str, ...]
@@ -86,7 +87,7 @@ class Exposure(ABC):
 
     @abstractmethod
     def losses(self, moves: Floats) -> Floats:
-        """Return the loss in money, (scenarios, units), of each unit that has a buffer of its own."""
+        """Return the losses in money, (scenarios, units). A unit, such as a bank, has a buffer of its own."""
 
     def worst_episode(self, span: Span) -> tuple[int, int, Floats] | None:
         """Return the first and last rows of the horizon in which today's exposure would have lost most."""
@@ -105,7 +106,7 @@ class Exposure(ABC):
 def stress_table(
     exposure: Exposure, shocks: Sequence[Shock], span: Span, buffers: Floats | None
 ) -> tuple[pd.DataFrame, list[Text]]:
-    """Return a row for each scenario that bears on this method, then the worst past episode, and notes."""
+    """Return a row for each scenario of this method and for the worst past episode, and notes."""
     if buffers is not None:
         checks.numbers("buffer", buffers, at_least=0)
     for shock in shocks:
@@ -135,13 +136,19 @@ def stress_table(
     notes = []
     if skipped:
         notes.append(
-            Text("No shock for this method in: ", "Sin choques para este método en: ")
+            Text(
+                "These scenarios have no shock for this method: ",
+                "Estos escenarios no tienen choques para este método: ",
+            )
             + join(skipped, ", ")
             + "."
         )
     if buffers is None:
         notes.append(
-            Text("Give a buffer to set the losses against it.", "Dé un colchón para comparar las pérdidas.")
+            Text(
+                "Give a buffer to compare the losses with it.",
+                "Indique un colchón para comparar las pérdidas con él.",
+            )
         )
     return pd.DataFrame(
         [[row.get(name) for name in COLUMNS] for row in rows], columns=COLUMNS, dtype=object
@@ -164,7 +171,8 @@ def _scenario(
         except FitError as error:
             # One table serves histories of different lengths, so the other scenarios are still shown.
             remedy = Text(
-                ' Set "method" to keep it from this one.', ' Llene "método" para excluirlo de este.'
+                ' Fill in "method" to exclude the replay from this method.',
+                ' Llene "método" para excluir la repetición de este método.',
             )
             return row | {"notes": CAUTION + Text("not replayed: ", "no se repite: ") + error.text + remedy}
         moves, row = moves + past, row | {"from": exposure.dates[first], "to": exposure.dates[last]}
@@ -172,7 +180,7 @@ def _scenario(
 
 
 def _row_at(dates: pd.Index, day: pd.Timestamp | None) -> int:
-    """The last row up to a day, unless the history has a hole there."""
+    """Return the last row on or before a day, or refuse the day if the history has a gap there."""
     if not isinstance(dates, pd.DatetimeIndex) or day is None:
         raise FitError("the history has no dates.", "la historia no tiene fechas.")
     row = int(dates.searchsorted(day, side="right")) - 1
@@ -193,11 +201,13 @@ def _against(exposure: Exposure, moves: Floats, buffers: Floats | None) -> dict[
     if multiple is None:
         most = figure_text(LARGEST_MULTIPLE, "g")
         notes.append(
-            Text("The buffer outlasts ", "El colchón resiste ") + most + Text(" times this.", " veces esto.")
+            Text("The buffer covers more than ", "El colchón cubre más de ")
+            + most
+            + Text(" times this scenario.", " veces este escenario.")
         )
     if len(buffers) > 1 and short.any():
         count = np.count_nonzero(short)
-        notes.append(Text(f"Banks that fall short: {count}.", f"Bancos que no alcanzan: {count}."))
+        notes.append(Text(f"Banks that fall short: {count}.", f"Bancos cuyo colchón no alcanza: {count}."))
     return {
         "loss": float(losses.sum()),
         "buffer": buffer,
@@ -222,6 +232,7 @@ def _exhausting(exposure: Exposure, moves: Floats, buffer: float) -> float | Non
     def beyond(multiple: float) -> float:
         return float(exposure.losses(multiple * moves[None]).sum()) - buffer
 
-    return float(
-        brentq(beyond, low, high) if beyond(low) < 0 < beyond(high) else high if beyond(low) < 0 else low
-    )
+    # Rounding may put the root on an end of the bracket.
+    if not beyond(low) < 0:
+        return float(low)
+    return float(brentq(beyond, low, high) if beyond(high) > 0 else high)

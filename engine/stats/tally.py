@@ -1,4 +1,4 @@
-"""What a chunk of simulated losses leaves behind: its sums and its upper tail."""
+"""The summary that is kept of a chunk of simulated losses: their sums and their upper tail."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from engine.stats.empirical import shortfall_beyond, sorted_quantile
 
 @dataclass(frozen=True)
 class Tally:
-    """Sums over `count` losses, and every loss from some level up, ascending, in `tail`."""
+    """Sums over `count` losses. `tail` holds every loss from some level up, in ascending order."""
 
     count: int
     total: float
@@ -22,7 +22,7 @@ class Tally:
 
     @classmethod
     def of(cls, losses: Floats, share: float) -> "Tally":
-        """Keep enough of one chunk that the merged tally holds the top `share` of all chunks."""
+        """Summarise one chunk, keeping enough for the merged tally to hold the top `share` of losses."""
         expected = checks.number("share", share, at_least=0) * len(losses)
         # A chunk's count above the overall quantile is binomial; a margin of eight standard deviations makes
         # a miss negligible.
@@ -32,7 +32,7 @@ class Tally:
 
     @classmethod
     def merge(cls, parts: Sequence["Tally"]) -> "Tally":
-        """The tally of all chunks. Its tail is exact: it stops where any chunk's record stops."""
+        """Combine the chunks' tallies. The tail is exact, as it starts where all of theirs are complete."""
         count = sum(part.count for part in parts)
         total = math.fsum(part.total for part in parts)
         squares = math.fsum(part.squares + part.count * (part.mean - total / count) ** 2 for part in parts)
@@ -54,11 +54,14 @@ class Tally:
         return self.deviation / math.sqrt(self.count)
 
     def quantile(self, p: float) -> float:
-        """The sample quantile, interpolated as Excel's PERCENTILE and R's default are."""
+        """Return the sample quantile, interpolated as in Excel's PERCENTILE and R's default."""
         return float(sorted_quantile(self.tail, p, "inclusive", self.count))
 
     def quantile_se(self, p: float) -> float:
-        """`sqrt(p (1 - p) / n)` times the quantile function's slope. For independent draws only."""
+        """Return the quantile's standard error, for independent draws.
+
+        It is `sqrt(p (1 - p) / n)` times the slope of the quantile function.
+        """
         checks.probability("p", p)
         step = math.sqrt(p * (1 - p) / self.count)
         lowest = (self.count - len(self.tail) + 1e-6) / max(self.count - 1, 1)
@@ -66,11 +69,11 @@ class Tally:
         return step * (self.quantile(high) - self.quantile(low)) / (high - low)
 
     def shortfall(self, p: float) -> float:
-        """The mean of the worst `1 - p` of the losses."""
+        """Return the expected shortfall, which is the mean of the worst `1 - p` of the losses."""
         return shortfall_beyond(self.tail, self.quantile(p), p, self.count)
 
     def shortfall_se(self, p: float) -> float:
-        """From the variance of `(L - VaR)+`. For independent draws only."""
+        """Return the shortfall's standard error for independent draws, from the variance of `(L - VaR)+`."""
         checks.probability("p", p)
         excess = np.maximum(self.tail - self.quantile(p), 0)
         variance = float(excess @ excess) / self.count - (float(excess.sum()) / self.count) ** 2

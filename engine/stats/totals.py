@@ -1,6 +1,7 @@
-"""The detector of totals, subtotals and averages among their parts, in rows and in columns.
+"""Detects totals, subtotals and averages that stand among their parts, in rows and in columns.
 
-A name that says "total" needs only a rough match. Without one, the match must be too close to be chance.
+If the name says "total", an approximate match is enough. Otherwise the match must be too close to be a
+coincidence.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,11 +17,12 @@ from engine.vocabulary import names_average, names_total, possible_summaries, su
 Kind = Literal["total", "average"]
 
 ROUNDING = 2e-3  # a published total is rounded apart from its parts
-_UNEXPLAINED = 0.1  # the most of a total's moves from row to row that rounding may account for
+_UNEXPLAINED = 0.1  # the largest share of a total's changes from row to row that rounding may explain
 _FOOTER = 6  # the rows at either end that may be statistics of the rest
 _LEAST_PARTS = 3
 _MOST_MEMBERS = 120  # the search for subtotals solves a system for each member
-# The most that chance may explain. An average lies where values are densest, and any row may be a subtotal.
+# A match counts only if a coincidence is less probable than this. The limits are stricter for an average,
+# which lies where values are densest, and for a subtotal, which any row may be.
 _CHANCE_OF_TOTAL, _CHANCE_OF_SUBTOTAL, _CHANCE_OF_AVERAGE = 1e-3, 1e-5, 1e-6
 
 
@@ -38,16 +40,16 @@ class Summary:
 
 
 def adds_up(stated: Floats | float, sums: Floats | float, rounding: float = ROUNDING) -> Flags:
-    """Whether each stated total equals the sum of its parts, but for rounding."""
+    """Return whether each stated total equals the sum of its parts, apart from rounding."""
     checks.number("rounding", rounding, at_least=0)
     with np.errstate(all="ignore"):
         return np.asarray(np.abs(stated - sums) <= rounding * np.abs(stated))
 
 
 def total_columns(values: Floats, names: Sequence[str]) -> dict[int, list[int]]:
-    """Each column of `values` (n, k) that is the sum of smaller ones, with those columns.
+    """Return each column of `values` (n, k) that is the sum of smaller ones, with those columns.
 
-    Only a name tells a total from a twin. Rows with a NaN are ignored.
+    A column that equals just one other counts only if it is named as a total. Rows with a NaN are ignored.
     """
     values = values[np.isfinite(values).all(axis=1)]
     if len(values) < 2 or values.shape[1] < 2:
@@ -56,7 +58,7 @@ def total_columns(values: Floats, names: Sequence[str]) -> dict[int, list[int]]:
     sizes = np.abs(values).max(axis=0)
     scaled = values / (sizes.max() or 1.0)
     order = [int(at) for at in np.argsort(sizes * np.where(named, 1.01, 1)) if sizes[at]]
-    # Balances all look alike, and their daily moves do not. The first row brings in constant columns.
+    # Daily changes tell columns apart better than levels do. The first row brings in constant columns.
     moves = np.diff(scaled[:, order], axis=0, prepend=0)
     triangle, lengths = np.asarray(np.linalg.qr(moves, mode="r")), np.linalg.norm(moves[1:], axis=0)
     totals: dict[int, list[int]] = {}
@@ -80,7 +82,7 @@ def total_columns(values: Floats, names: Sequence[str]) -> dict[int, list[int]]:
 
 
 def average_columns(values: Floats) -> list[int]:
-    """The column of `values` (n, k) that is the average of all the others, if there is one."""
+    """Return the column of `values` (n, k) that is the average of all the others, if there is one."""
     if values.shape[1] < 3 or len(values) < 3:
         return []
     with np.errstate(all="ignore"):
@@ -97,10 +99,10 @@ def sums_of_the_rest(
     values: Floats,
     names: Sequence[str],
 ) -> list[int]:
-    """The columns of `values` (n, k) that equal the sum of all the others wherever they are not NaN.
+    """Return the columns of `values` (n, k) that equal the sum of all the others wherever they are not NaN.
 
-    This suits a panel whose members come and go. Of just two equal columns either is the sum of the other,
-    so there it takes a total's name.
+    This suits a panel whose members come and go. If there are only two equal columns, each is the sum of the
+    other, so one of them must be named as a total.
     """
     with np.errstate(all="ignore"):
         rest = np.nansum(values, axis=1, keepdims=True) - values
@@ -113,9 +115,10 @@ def sums_of_the_rest(
 
 
 def summary_members(sizes: Floats, rates: Floats, names: Sequence[str]) -> list[Summary]:
-    """The members of a book that add up or average others. Each has a size and a rate on each date, (n, k).
+    """Return the members of a book that are the total or the average of others.
 
-    Round sizes add up by chance, so the rates, the names or the sizes' own moves must agree.
+    Each member has a size and a rate on each date, (n, k). Round sizes can add up by coincidence, so the
+    rates, the names or the changes in the sizes must confirm the match.
     """
     last, count = len(sizes) - 1, len(names)
     found: dict[int, Summary] = {}
@@ -142,13 +145,13 @@ def summary_members(sizes: Floats, rates: Floats, names: Sequence[str]) -> list[
 
 
 def _move_apart(values: Floats) -> bool:
-    """Whether the columns' shares of their sum change by more than a match allows for rounding."""
+    """Return whether the columns' shares of their sum change by more than rounding could explain."""
     values = values[values.sum(axis=1) > 0]
     return len(values) > 2 and bool(np.ptp(values / values.sum(axis=1, keepdims=True), axis=0).sum() > 0.05)
 
 
 def summary_rows(values: Floats, names: Sequence[str] = ()) -> list[Summary]:
-    """The rows of `values` (n, k) that add up or average other rows, in order. NaN is a blank.
+    """Return the rows of `values` (n, k) that are the total or the average of other rows. NaN is a blank.
 
     It finds a total of all the others, statistics above or below the data, and subtotals that close runs
     of rows. `names` holds each row's label, if there are any.
@@ -168,7 +171,10 @@ def summary_rows(values: Floats, names: Sequence[str] = ()) -> list[Summary]:
 
 
 def _named_rows(values: Floats, names: Sequence[str]) -> Iterator[Summary]:
-    """A named row may stand for the run of rows above it, the run below it, or all that precede or exist."""
+    """Yield the rows that are named as a total or an average, and that match other rows.
+
+    Those may be the run of rows above, the run below, all the earlier rows, or all the rows.
+    """
     possible = possible_summaries(names)
     kinds: dict[str, Kind] = {name: "total" for name in possible if names_total(name)}
     kinds |= {name: "average" for name in possible if names_average(name)}
@@ -187,7 +193,8 @@ def _named_rows(values: Floats, names: Sequence[str]) -> Iterator[Summary]:
         for start, stop in ((before + 1, row), (row, after), (0, row), (0, len(values))):
             total, count = sums[stop] - sums[start], counts[stop] - counts[start]
             matches = adds_up(values[row], total if kind == "total" else total / count) & (values[row] != 0)
-            # Two equal amounts are common, so one part takes a name that starts as a total does.
+            # Two equal amounts are common, so a total of one part must have a name that starts like a
+            # total's.
             matches &= (count > 1) | (kind == "total" and summary_of(names[row]) is not None)
             if matches.any():
                 column = int(matches.argmax())
@@ -210,7 +217,7 @@ def _unnamed_rows(values: Floats) -> Iterator[tuple[int, Kind, int]]:
 
 
 def _footer(values: Floats) -> Iterator[tuple[int, Kind, int]]:
-    """Among the last rows, the total or average of those that precede them."""
+    """Yield those of the last rows that are the total or the average of the rows before them."""
     for end in range(max(len(values) - _FOOTER, _LEAST_PARTS), len(values)):
         body, footer = values[:end], values[end:]
         total = body.sum()
@@ -223,9 +230,9 @@ def _footer(values: Floats) -> Iterator[tuple[int, Kind, int]]:
 
 
 def _subtotals(values: Floats) -> Iterator[tuple[int, Kind, int]]:
-    """Rows that add up the run since the previous such row."""
+    """Yield the rows that are the sum of the rows since the previous subtotal."""
     start = 0
-    for _ in range(_FOOTER):  # a few prove the fault, and each costs a pass over the data
+    for _ in range(_FOOTER):  # a few are enough to show the mistake, and each costs a pass over the data
         run = values[start:]
         close = np.flatnonzero(adds_up(run[1:], np.cumsum(run[:-1]), _CHANCE_OF_TOTAL) & (run[1:] != 0)) + 1
         likely = close[close >= _LEAST_PARTS][:_FOOTER].tolist()
@@ -237,7 +244,7 @@ def _subtotals(values: Floats) -> Iterator[tuple[int, Kind, int]]:
 
 
 def _chance(stated: float, parts: Floats, kind: Kind = "total") -> float:
-    """Roughly how likely an ordinary value is to fall as close to the total or average of `parts`."""
+    """Return roughly how likely a value is to fall this close to the total or average of `parts`."""
     target = parts.sum() if kind == "total" else parts.mean()
     width = max(2 * abs(stated - target), _last_digit(np.append(parts[:100], stated)))
     if kind == "average":
@@ -258,7 +265,7 @@ def _chance(stated: float, parts: Floats, kind: Kind = "total") -> float:
 
 
 def _last_digit(values: Floats) -> float:
-    """The unit to which the values were rounded: 0.01 for cents, 1000 for thousands."""
+    """Return the unit to which the values were rounded, such as 0.01 for cents or 1000 for thousands."""
     largest = 10.0 ** np.floor(np.log10(np.abs(values).max()))
     for unit in largest / 10.0 ** np.arange(10):
         if (np.abs(values / unit - np.round(values / unit)) < 1e-4).all():

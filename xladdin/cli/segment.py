@@ -61,7 +61,7 @@ def segment(
     rules: Annotated[
         Path | None,
         _option(
-            "Apply the rules in this rules.json or workbook, and grow none.",
+            "Apply the rules in this rules.json or workbook instead of estimating new ones.",
             "Aplica las reglas de este rules.json o libro, sin obtener otras.",
         ),
     ] = None,
@@ -83,7 +83,7 @@ def segment(
     depth: Annotated[
         int,
         _figure(
-            "Most splits from product to bucket.",
+            "The maximum number of splits from a product to a bucket.",
             "Máximo de divisiones entre producto y cubeta.",
             1,
             MOST_DEPTH,
@@ -91,29 +91,44 @@ def segment(
     ] = Growth.depth,
     min_accounts: Annotated[
         int,
-        _figure("Fewest sampled accounts in a bucket.", "Mínimo de cuentas de la muestra en una cubeta.", 1),
+        _figure(
+            "The minimum number of sampled accounts in a bucket.",
+            "Mínimo de cuentas de la muestra en una cubeta.",
+            1,
+        ),
     ] = Growth.min_accounts,
     min_share: Annotated[
         float,
         _figure(
-            "Least share of its product in a bucket.",
+            "The minimum share of its product that a bucket holds.",
             "Fracción mínima de su producto en una cubeta.",
             0.001,
             0.5,
         ),
     ] = Growth.min_share,
     significance: Annotated[
-        float, _figure("Level of the tests.", "Nivel de las pruebas.", 1e-12, 0.5)
+        float,
+        _figure(
+            "The significance level of the chi-square tests.",
+            "Nivel de significancia de las pruebas chi-cuadrado.",
+            1e-12,
+            0.5,
+        ),
     ] = Growth.significance,
     window: Annotated[
         int,
-        _figure("Months in which a default counts.", "Meses en los que cuenta un incumplimiento.", 1, 120),
+        _figure(
+            "Months after each date in which a default counts.",
+            "Meses después de cada fecha en los que cuenta un incumplimiento.",
+            1,
+            120,
+        ),
     ] = WINDOW,
     discount_rate: Annotated[
         float,
         _figure(
-            "Effective annual rate that discounts recoveries: 0.12.",
-            "Tasa efectiva anual que descuenta las recuperaciones: 0.12.",
+            "Effective annual rate that discounts recoveries, such as 0.12.",
+            "Tasa efectiva anual que descuenta las recuperaciones, como en --discount-rate 0.12.",
             0,
             3,
         ),
@@ -130,8 +145,9 @@ def segment(
     recovery_months: Annotated[
         int | None,
         _figure(
-            "Recovery window; 0 for no LGD. Default: 24, or 36 for mortgages.",
-            "Ventana de recuperación; 0 omite la LGD. Por defecto: 24, o 36 en hipotecas.",
+            "Months in which recoveries count; 0 leaves LGD out. Default: 24, or 36 for mortgages.",
+            "Meses en los que cuentan las recuperaciones; 0 omite la LGD. Por defecto: 24, o 36 en "
+            "hipotecas.",
             0,
             600,
         ),
@@ -147,21 +163,23 @@ def segment(
     columns: Annotated[
         str | None,
         _option(
-            'Headers of your own, or positions: "account=NRO, balance=4".',
-            'Encabezados propios, o posiciones: "account=NRO, balance=4".',
+            'Your own header or position for each role, as in "account=NRO, balance=4".',
+            'El encabezado o la posición de cada columna, como en "account=NRO, balance=4".',
         ),
     ] = None,
     default_at: Annotated[
         float | None,
         _figure(
-            "The default column counts days past due, and means default from this value: 90.",
-            "La columna default cuenta días de atraso, y hay incumplimiento desde este valor: 90.",
+            "The default column counts days past due, and means default from this value, such as 90.",
+            "La columna default cuenta días de atraso, y hay incumplimiento desde este valor, como 90.",
         ),
     ] = None,
     blank_as_zero: Annotated[
         bool,
         _option(
-            "A blank recovery or cost is 0.", "Una recuperación o un costo vacío es 0.", "--blank-as-zero"
+            "Read a blank recovery or cost as 0.",
+            "Lee como 0 una recuperación o un costo vacío.",
+            "--blank-as-zero",
         ),
     ] = False,
     skip_blank_balances: Annotated[
@@ -186,8 +204,8 @@ def segment(
     memory: Annotated[
         float,
         _figure(
-            "Gigabytes for DuckDB before it uses the disk.",
-            "Gigabytes para DuckDB antes de usar el disco.",
+            "Gigabytes of memory that DuckDB may use before it writes to disk.",
+            "Gigabytes de memoria que puede usar DuckDB antes de escribir en el disco.",
             0.25,
             4096,
         ),
@@ -206,7 +224,7 @@ def segment(
     )  # fmt: skip
     if last_row is not None and last_row < 1:
         raise InputError("--last-row must be 1 or more.", "--last-row debe ser 1 o más.")
-    options = replace(options, last_row=last_row)  # a loan file is longer than the shared limit, a sheet
+    options = replace(options, last_row=last_row)  # other files are limited to the rows of a sheet
     asked = parse_predictors(_entries(predictors)) if predictors else None
     renamed = dict(map(_renaming, _entries(columns or "")))
     stored = load_rules(rules) if rules else None

@@ -24,9 +24,10 @@ _NOTHING = Text("No Riskbook formula has failed.", "Ninguna fórmula de Riskbook
 @declare(
     Category.WORKBOOK,
     Text(
-        "Why Riskbook formulas failed, then the notes on their results, latest first. It does not refresh "
+        "Lists why Riskbook formulas failed, and then the notes on their results, latest first. It does not "
+        "refresh "
         "by itself: enter it again, or change its argument.",
-        "Por qué fallaron las fórmulas de Riskbook y, después, las notas de sus resultados; lo último "
+        "Lista por qué fallaron las fórmulas de Riskbook y, después, las notas de sus resultados; lo último "
         "primero. No se actualiza sola: ingrésela de nuevo o cambie su argumento.",
     ),
     example=lambda: [],

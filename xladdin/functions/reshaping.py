@@ -33,8 +33,9 @@ def _names(en: str, es: str) -> Arg:
 @declare(
     Category.WORKBOOK,
     Text(
-        "Turns a long table into a wide one. Each new column is named by a wanted column and the values "
-        "across, such as var_0.99.",
+        "Turns a long table into a wide one. Each new column is named after one of the wanted columns and a "
+        "value "
+        "of the columns across, such as var_0.99.",
         "Convierte una tabla larga en una ancha. Cada columna nueva lleva el nombre de una columna pedida y "
         "los valores que van a lo ancho, como var_0.99.",
     ),
@@ -69,7 +70,7 @@ def risk_pivot(
 @declare(
     Category.WORKBOOK,
     Text(
-        "Sets results side by side, matching rows by their first column. Each column's name ends with its "
+        "Places results side by side, matching rows by their first column. Each column's name ends with its "
         "result's position, such as var_2. The rows are those of the first result.",
         "Pone resultados lado a lado y empareja las filas por su primera columna. Cada columna termina con "
         "la posición de su resultado, como var_2. Las filas son las del primer resultado.",

@@ -89,7 +89,7 @@ Depth = Annotated[
     int,
     _help(
         whole(1, MOST_DEPTH),
-        "The most splits between a product and a bucket. Default: 3.",
+        "The maximum number of splits between a product and a bucket. Default: 3.",
         "El máximo de divisiones entre un producto y una cubeta. Por defecto: 3.",
     ),
 ]
@@ -97,7 +97,7 @@ MinAccounts = Annotated[
     int,
     _help(
         whole(1),
-        "The fewest sampled accounts in a bucket. Default: 100.",
+        "The minimum number of sampled accounts in a bucket. Default: 100.",
         "El mínimo de cuentas de la muestra en una cubeta. Por defecto: 100.",
     ),
 ]
@@ -105,15 +105,17 @@ Significance = Annotated[
     float,
     _help(
         number(high=0.5, above=0),
-        "The level at which categories stay apart and a split is made. Default: 0.05.",
-        "El nivel al que las categorías quedan separadas y se hace una división. Por defecto: 0,05.",
+        "The significance level of the chi-square tests that merge categories and split nodes. Default: "
+        "0.05.",
+        "El nivel de significancia de las pruebas chi-cuadrado que unen categorías y dividen nodos. Por "
+        "defecto: 0,05.",
     ),
 ]
 MinShare = Annotated[
     float,
     _help(
         number(0.001, 0.5),
-        "The least share of its product that a bucket holds. Default: 0.02.",
+        "The minimum share of its product that a bucket holds. Default: 0.02.",
         "La fracción mínima de su producto que contiene una cubeta. Por defecto: 0,02.",
     ),
 ]
@@ -200,9 +202,11 @@ def _table(frame: pd.DataFrame, notes: tuple[Text, ...]) -> Table:
 @declare(
     Category.CREDIT,
     Text(
-        "Splits each product's accounts into buckets by CHAID, with Bonferroni's adjustment. A row for each "
+        "Splits each product's accounts into buckets by CHAID, with Bonferroni's adjustment. It gives a row "
+        "for each "
         "node of the tree; those with a bucket are the final rules.",
-        "Divide las cuentas de cada producto en cubetas por CHAID, con el ajuste de Bonferroni. Una fila por "
+        "Divide las cuentas de cada producto en cubetas por CHAID, con el ajuste de Bonferroni. Da una fila "
+        "por "
         "nodo del árbol; las que tienen cubeta son las reglas finales.",
     ),
     example=lambda: [_example_accounts()],
@@ -235,7 +239,9 @@ def segment_rules(
 def segment_apply(accounts: NewAccounts, rules: StoredRules) -> Table:
     with _blaming("accounts"), open_grid(accounts, Wanted(rules=rules)) as (book, records):
         query, notes = assignments(book, rules, latest_only=False)
-        columns = f"{'account, ' * ('account' in book.roles)}product, bucket, fallback"
+        columns = "product, bucket, fallback"
+        if "account" in book.roles:
+            columns = f"account, {columns}"
         frame = book.connection.execute(f"SELECT {columns} FROM ({query}) ORDER BY record").df()
     frame.insert(0, "row", np.asarray(records.origins))
     return _table(frame, (*book.notes, *notes))

@@ -19,7 +19,7 @@ _EXAMPLE = [["source", "weight", NOTES], ["savings", 0.6, ""], ["time", 0.4, "Co
 
 
 def read_result(grid: Grid) -> Rows:
-    """Another function's result. If that one failed, its message is passed on."""
+    """Read another function's result. If that function failed, its message is passed on."""
     rows = grid.trimmed().rows
     for index, row in enumerate(rows):
         for cell in row:
@@ -92,8 +92,10 @@ def risk_pick(
         Arg(
             scalars.choice("blank", "repeat"),
             Text(
-                'Spare rows: "blank" (default), or "repeat" the last row, which a chart does not show.',
-                'Filas sobrantes: "blank" (vacías, por defecto) o "repeat" (la última, para gráficos).',
+                'How to fill the spare rows: "blank" (default), or "repeat" to repeat the last row, so that '
+                "a chart shows no extra points.",
+                'Cómo llenar las filas sobrantes: "blank" las deja vacías (por defecto), y "repeat" repite '
+                "la última, para que un gráfico no muestre puntos de más.",
             ),
         ),
     ] = "blank",
@@ -140,8 +142,10 @@ def risk_pad(
 @declare(
     Category.WORKBOOK,
     Text(
-        "All the notes of a result as one text: what was skipped, repaired or weakly fitted.",
-        "Todas las notas de un resultado en un texto: lo omitido, lo reparado y los ajustes débiles.",
+        "All the notes of a result as one text. They tell what was skipped or adjusted, and which fits are "
+        "poor.",
+        "Todas las notas de un resultado en un solo texto. Dicen qué se omitió o se corrigió, y qué ajustes "
+        "son pobres.",
     ),
     lambda: (_EXAMPLE,),
     cached=False,
@@ -171,8 +175,10 @@ def risk_notes(table: ResultTable, glossary: Glossary = None) -> Plain:
 @declare(
     Category.WORKBOOK,
     Text(
-        "A short code that changes when any value in the ranges does: it shows up stale results.",
-        "Un código corto que cambia si cambia algún valor de los rangos: delata resultados viejos.",
+        "A short code that changes when any value in the ranges changes. Templates use it to detect results "
+        "that are out of date.",
+        "Un código corto que cambia si cambia algún valor de los rangos. Las plantillas lo usan para "
+        "detectar resultados desactualizados.",
     ),
     lambda: (_EXAMPLE,),
     cached=False,
@@ -225,7 +231,7 @@ def _padded(rows: Rows, height: int, width: int, filler: str) -> list[list[Cell]
 
 
 def _canonical(grid: Grid) -> str:
-    """The same text from every host: dates as serial numbers, 15 digits, no trailing blanks."""
+    """Write a range alike in every host: dates as serial numbers, 15 digits, no trailing blanks."""
     return "\x1e".join(_canonical_row(row) for row in grid.trimmed().rows)
 
 

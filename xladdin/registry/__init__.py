@@ -10,7 +10,7 @@ from xladdin.registry.declaration import DECLARED, Category, Function
 
 @functools.cache
 def functions() -> dict[str, Function]:
-    """Every declared function by its worksheet name, in order of category, then of declaration."""
+    """Return every declared function by its worksheet name, in order of category and then of declaration."""
     for module in pkgutil.walk_packages(xladdin.functions.__path__, "xladdin.functions."):
         importlib.import_module(module.name)
     categories = list(Category)

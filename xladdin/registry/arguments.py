@@ -13,7 +13,7 @@ from xladdin.registry.declaration import Arg
 def scenario_count(
     least: int = 1_000, in_cell: int = limits.SCENARIOS_IN_CELL, in_full: int = limits.SCENARIOS_IN_FULL_RUN
 ) -> Callable[[Grid], int]:
-    """Reads a number of draws, within the limit of a cell or of a full run."""
+    """Return a reader of a number of draws, which enforces the limit of a cell or of a full run."""
 
     def read(grid: Grid) -> int:
         scenarios = whole(least)(grid)

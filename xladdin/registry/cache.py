@@ -49,7 +49,7 @@ def remember(key: object, compute: Callable[[], Result]) -> Result:
 
 
 def remembered(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """For a costly step that several worksheet functions share. Arguments and result must pickle."""
+    """Cache a costly step that several worksheet functions share. Its arguments and result must pickle."""
 
     @wraps(function)
     def lookup(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:

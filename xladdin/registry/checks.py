@@ -1,4 +1,4 @@
-"""What Excel or Calc would reject, cut short or confuse in a declaration. Both builds stop on it.
+"""Finds what Excel or Calc would reject, truncate or misread in a declaration. Both builds stop on it.
 
 `python -m xladdin.registry.checks` lists the faults.
 """

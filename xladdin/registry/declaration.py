@@ -49,7 +49,7 @@ class Argument:
     default: Any
 
     def parse(self, value: object) -> Any:
-        """The typed value. An omitted or wholly blank argument takes its default."""
+        """Return the typed value. An argument that is omitted or wholly blank takes its default."""
         try:
             grid = as_grid(value)
             if not all(is_blank(cell) for row in grid.rows for cell in row):
@@ -63,7 +63,7 @@ class Argument:
 
 @dataclass(frozen=True)
 class Function:
-    """`example` gives the arguments of a quick call that works, as cell values."""
+    """A declared worksheet function. `example` returns the cell values of a quick, valid call."""
 
     name: str
     category: Category
@@ -85,11 +85,11 @@ class Function:
 
     @cached_property
     def returns_table(self) -> bool:
-        """A table that fails shows its message beside the error value."""
+        """Whether the result is a table, which has room for a failure's message beside the error value."""
         return typing.get_type_hints(self.body)["return"] is not Plain
 
     def call(self, values: Sequence[object], language: Language = "en") -> Outcome:
-        """Compute from cell values; those left off the end are omitted arguments."""
+        """Compute the result from cell values. Any that are left off the end count as omitted arguments."""
         if len(values) > len(self.arguments):
             raise InputError(
                 f"{self.name} takes at most {len(self.arguments)} arguments, not {len(values)}.",
@@ -109,8 +109,9 @@ class Function:
                 result = self.body(*typed)
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             raise FitError(
-                f"The calculation broke down on these inputs ({error}); check their size and spread.",
-                f"El cálculo falló con estos datos ({error}); revise su tamaño y dispersión.",
+                f"The calculation broke down on these inputs ({error}); check their magnitude and how much "
+                f"they vary.",
+                f"El cálculo falló con estos datos ({error}); revise su magnitud y dispersión.",
             ) from error
         return render(result, [note for value in typed for note in _notes_of(value)], language)
 

@@ -47,8 +47,8 @@ SEED = Key(
 BUFFER = Key(
     scalars.number(0),
     Text(
-        "What absorbs a loss under stress, as an amount: liquid assets or capital.",
-        "Lo que absorbe una pérdida bajo estrés, como monto: activos líquidos o capital.",
+        "The amount of liquid assets or capital that would absorb a loss under stress.",
+        "El monto de activos líquidos o de capital que absorbería una pérdida bajo estrés.",
     ),
     ("colchón",),
 )
@@ -128,7 +128,7 @@ KEYS = {
     "last": Key(
         scalars.whole(1, limits.ROWS),
         Text(
-            "Shows only so many of the latest forecasts.", "Muestra solo tantos de los últimos pronósticos."
+            "The number of latest forecasts to show.", "El número de pronósticos recientes que se muestran."
         ),
         ("últimos",),
     ),
@@ -137,7 +137,7 @@ KEYS = {
 
 @dataclass(frozen=True)
 class HeadlineSettings:
-    """`options` are keyword arguments of the engine's `headline`. The rest choose what is shown."""
+    """A headline's settings. `options` go to the engine's `headline`, and the rest choose what is shown."""
 
     options: Mapping[str, Any] = field(default_factory=dict)
     table: str = "figures"
@@ -147,7 +147,7 @@ class HeadlineSettings:
     buffer: float | None = None
 
     def stresses(self, scenarios: Scenarios | None) -> bool:
-        """Whether the table of stress scenarios is the one to show."""
+        """Return whether the table to show is that of the stress scenarios."""
         if scenarios is not None and self.table not in ("figures", STRESS):
             raise InputError(
                 f"scenarios give the table stress, not {self.table}; leave out one of the two.",
@@ -173,15 +173,15 @@ class SettingsReader:
         given = read_settings(grid, self.keys)
         if given.get("table") == "forecasts" and not given.get("check", True):
             raise InputError(
-                "the forecasts are those of the backtest, which check skips; remove check.",
-                "los pronósticos son los del backtest, que check omite; quite check.",
+                "the forecasts come from the backtest, which is skipped when check is no; remove check.",
+                "los pronósticos salen del backtest, que se omite si check es no; quite check.",
             )
         view = {name: given.pop(name) for name in _VIEW if name in given}
         return HeadlineSettings(dict(sorted(given.items())), **view)
 
 
 def settings_argument(keys: Mapping[str, Key], tables: Mapping[str, str] | None = None) -> Arg:
-    """Declare the `settings` of a method with these further keys, and these further tables in Spanish."""
+    """Declare a method's `settings`, with its own keys and tables. `tables` gives their Spanish names."""
     named = {**_TABLES, **(tables or {})}
     table = Key(
         bilingual_choice(**named),

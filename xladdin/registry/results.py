@@ -31,9 +31,9 @@ class Keys:
 class Table:
     """A header of column names over rows. `None` is an empty cell, and NaN is refused.
 
-    With `notes` (even empty) a last column `notes` holds them in its first row, after any notes of
-    that row. Leave it `None` for a table that other functions take as input. Away from its row,
-    a note is led by the row's first cell, or by its entry of `row_names` where that cell is only a key.
+    If `notes` is given, even empty, the table gets a last column `notes`, whose first row holds them along
+    with that row's own notes. Leave it `None` for a table that other functions take as input. Where a row's
+    note is shown elsewhere, it starts with the row's first cell or, if given, its entry in `row_names`.
     """
 
     columns: Mapping[str, Iterable[object]] | pd.DataFrame
@@ -101,7 +101,7 @@ def render(result: Result, input_notes: Sequence[Text], language: Language) -> O
 
 
 def check_size(rows: int, columns: int) -> None:
-    """Call before building a result whose size the user chooses."""
+    """Refuse a result that is too large. Call this before building one whose size the user chooses."""
     if rows > limits.ROWS or rows * columns > limits.RESULT_CELLS:
         raise LimitError(
             f"A result of {rows:,} rows by {columns:,} columns is over the limit of "
@@ -149,8 +149,9 @@ def _cell(value: Any, language: Language, row: Sequence[object]) -> Value:
             return float(value) + 0.0  # no negative zero
         where = f" ({row[0]})" if isinstance(row[0], str) else ""
         raise FitError(
-            f"The calculation has no finite result for these inputs{where}; check their size and spread.",
-            f"El cálculo no da un resultado finito con estos datos{where}; revise su tamaño y dispersión.",
+            f"The calculation has no finite result for these inputs{where}; check their magnitude and how "
+            f"much they vary.",
+            f"El cálculo no da un resultado finito con estos datos{where}; revise su magnitud y dispersión.",
         )
     if value is None or value is pd.NaT:
         return ""

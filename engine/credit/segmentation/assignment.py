@@ -13,7 +13,7 @@ _UNDATED = Text(
 
 
 def assignments(book: Book, rules: Rules, latest_only: bool) -> tuple[str, list[Text]]:
-    """A query with the columns of `loans`, and each row's `bucket` and whether it took a `fallback`."""
+    """Return a query that adds each row's `bucket` and `fallback` flag to `loans`, and notes."""
     names = ", ".join(literal(bucket) for _, bucket in rules.buckets)
     coded = f"""SELECT *, {book.bucket_code(rules)} AS code FROM loans
         WHERE month >= {book.months[-1 if latest_only else 0]}"""

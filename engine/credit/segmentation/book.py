@@ -40,7 +40,7 @@ _SAMPLE_VALUES = 20_000_000
 
 @dataclass(frozen=True)
 class Book:
-    """The view `loans` of `connection`, and what its reader learnt of it.
+    """The view `loans` of `connection`, and the facts that were found while reading it.
 
     The view's columns are `account`, `month` (12 * year + month - 1), `product`, `balance`, `in_default`
     (0 or 1), `recovery`, `cost`, and `p0`, `p1`... for the predictors; `roles` names those that the user
@@ -66,7 +66,7 @@ class Book:
                 raise InputError(f'the column "{role}" is missing.', f'falta la columna "{role}".')
 
     def observed(self, window: int) -> range:
-        """The months whose whole window lies within the data."""
+        """Return the months whose whole window lies within the data."""
         window = checks.whole("window", window)
         if len(self.months) <= window:
             raise InputError(
@@ -104,7 +104,7 @@ class Book:
         return "spells"
 
     def with_outcome(self, rows: str, window: int) -> str:
-        """The query `rows` with `ead`: the balance at the next default, if that is within the window."""
+        """Add to the query `rows` the column `ead`: the balance at the next default within the window."""
         window = checks.whole("window", window)
         return f"""SELECT seen.*, start.balance AS ead FROM ({rows}) AS seen
             LEFT JOIN (
@@ -130,6 +130,7 @@ def month_end(month: int) -> date:
 
 
 def grow_rules(book: Book, growth: Growth, window: int = WINDOW) -> Rules:
+    """Grow a CHAID tree for each product, on a sample of its performing accounts."""
     book.require("default")
     window = checks.whole("window", window)
     sample, notes, trees = _sample(book, window), [], {}
@@ -145,7 +146,7 @@ def grow_rules(book: Book, growth: Growth, window: int = WINDOW) -> Rules:
             notes.append(NO_DEFAULTS)
         notes.append(
             Text(
-                f"The rules were grown on {len(sample):,} performing accounts, each seen at one date.",
+                f"The rules were grown on {len(sample):,} performing accounts, each observed at one date.",
                 f"Las reglas se obtuvieron de {len(sample)} cuentas vigentes, cada una en una sola fecha.",
             )
         )
@@ -164,7 +165,7 @@ def _tree_notes(tree: Node) -> list[Text]:
         return [
             Text(
                 f"no split of its {tree.accounts:,} sampled accounts is significant and leaves large enough "
-                "buckets, so it has one.",
+                "buckets, so it has a single bucket.",
                 f"ninguna división de sus {tree.accounts} cuentas de la muestra es significativa y deja "
                 "cubetas de tamaño suficiente; queda una sola.",
             )
@@ -182,10 +183,10 @@ def _tree_notes(tree: Node) -> list[Text]:
 
 
 def _sample(book: Book, window: int) -> pd.DataFrame:
-    """One month of each account, since its overlapping windows would inflate every chi-square.
+    """Sample one month of each account, since overlapping windows would inflate every chi-square.
 
-    The month and, in a large product, the accounts are picked by arithmetic on the account's number or
-    on its MD5, so the sample does not depend on the order of the rows or on the file's format.
+    The month and, in a large product, the accounts are picked by arithmetic on the account's number or on its
+    MD5 hash. The sample therefore does not depend on the order of the rows or on the file's format.
     """
     columns = "".join(f", p{index}" for index in range(len(book.predictors)))
     months = book.observed(window) if book.dated else book.months
@@ -194,13 +195,14 @@ def _sample(book: Book, window: int) -> pd.DataFrame:
         f"WHEN {literal(product)} THEN {min(most * len(book.months) * 9973 // rows + 1, 9973)}"
         for product, rows in book.rows.items()
     )
-    # 1,001 and 1001.0 draw as 1001 does. The prime is also a mask, and dividing 128 bits is very slow.
+    # The accounts 1,001 and 1001.0 are sampled as 1001 is. The prime also serves as a bit mask, which is
+    # much faster than dividing a 128-bit hash.
     bare = f"regexp_replace(account::VARCHAR, '[.,]00?$|{_GROUPING}', '', 'g')"
     number = f"""CASE WHEN typeof(account) <> 'VARCHAR' THEN account::BIGINT
         WHEN NOT regexp_full_match(account::VARCHAR, '{_NUMERAL}')
             THEN (md5_number(account::VARCHAR) & {_PRIME})::BIGINT
         WHEN regexp_full_match(account::VARCHAR, '-?[0-9]+') THEN account::BIGINT ELSE {bare}::BIGINT END"""
-    # As one condition, the lot is not drawn again for the second test on every row of the file.
+    # The two tests are nested so that the second is computed only for the rows that pass the first.
     rows = f"""SELECT account, month, product, outcome {columns}
         FROM (SELECT *, abs(({number}) % {_PRIME}) * {_GOLDEN} % {_PRIME} AS lot FROM loans)
         WHERE month < {months.stop} AND in_default = 0

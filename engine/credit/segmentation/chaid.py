@@ -1,6 +1,6 @@
-"""One CHAID split (Kass, 1980): merge a predictor's categories while they default alike, then test.
+"""One CHAID split (Kass, 1980): merge a predictor's categories with similar default rates, then test.
 
-It works on counts alone, so its cost does not depend on the number of accounts.
+It needs only counts, so its cost does not depend on the number of accounts.
 """
 
 import math
@@ -15,7 +15,7 @@ from engine.arrays import Flags, Floats, Integers
 
 @dataclass(frozen=True)
 class Counts:
-    """For each category: its accounts, its defaults, and the stretches of time in which it has any.
+    """The accounts and defaults of each category, and the parts of the period in which it has accounts.
 
     If `floating`, the last category is "missing": it has no place in the order, and may join any group.
     """
@@ -29,7 +29,9 @@ class Counts:
 
 @dataclass(frozen=True)
 class Split:
-    """`log_p` is the logarithm of the p-value, times the number of ways to form that many groups."""
+    """Groups of categories, and their chi-square. `log_p` is the logarithm of the Bonferroni-adjusted
+    p-value.
+    """
 
     groups: tuple[tuple[int, ...], ...]
     chi_square: float
@@ -37,7 +39,10 @@ class Split:
 
 
 def best_split(counts: Counts, significance: float, least_accounts: int) -> Split | None:
-    """None if everything merges. A group that is too small, or empty for a stretch, joins its likest."""
+    """Merge the categories, and return the resulting split, or None if they all merge.
+
+    A group that is too small, or that is empty for a part of the period, joins the group most like it.
+    """
     checks.number("significance", significance, above=0, at_most=1)
     checks.whole("least_accounts", least_accounts, 0)
     checks.numbers("defaults", counts.defaults, at_least=0)
@@ -74,7 +79,7 @@ def best_split(counts: Counts, significance: float, least_accounts: int) -> Spli
 
 
 def groupings(categories: int, groups: int, ordered: bool, floating: bool) -> int:
-    """Bonferroni's multiplier: in how many ways the categories could have formed this many groups."""
+    """Return Bonferroni's multiplier: the number of ways to form this many groups from the categories."""
     checks.whole("groups", groups, 1, checks.whole("categories", categories))
     if not ordered:
         return int(stirling2(categories, groups, exact=True))
@@ -84,7 +89,7 @@ def groupings(categories: int, groups: int, ordered: bool, floating: bool) -> in
 
 
 def _pair_statistics(accounts: Floats, defaults: Floats) -> Floats:
-    """Pearson's chi-square of each pair's two-by-two table."""
+    """Return Pearson's chi-square for the two-by-two table of each pair of groups."""
     both, failed = accounts[:, None] + accounts, defaults[:, None] + defaults
     cross = defaults[:, None] * accounts - accounts[:, None] * defaults
     margins = accounts[:, None] * accounts * failed * (both - failed)
@@ -92,7 +97,7 @@ def _pair_statistics(accounts: Floats, defaults: Floats) -> Floats:
 
 
 def _may_merge(size: int, ordered: bool, last_floats: bool) -> Flags:
-    """Above the diagonal only, so that each pair counts once."""
+    """Return a mask of the pairs that may merge. Each pair appears once, above the diagonal."""
     if not ordered:
         return ~np.tri(size, dtype=bool)
     allowed = np.eye(size, k=1, dtype=bool)
@@ -101,7 +106,7 @@ def _may_merge(size: int, ordered: bool, last_floats: bool) -> Flags:
 
 
 def _log_tail(statistic: float, degrees: int) -> float:
-    """A large book's p-values underflow, and must still be compared."""
+    """Return the logarithm of a chi-square p-value, even where a large book makes the p-value underflow."""
     if (tail := chdtrc(degrees, statistic)) > 1e-290:
         return math.log(tail)
     half, shape = statistic / 2, degrees / 2

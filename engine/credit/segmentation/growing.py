@@ -16,7 +16,7 @@ from engine.credit.segmentation.rules import Condition, Node
 
 @dataclass(frozen=True)
 class Growth:
-    """A bucket holds at least `min_accounts`, and at least `min_share` of its product's sample."""
+    """The limits of a tree. A bucket needs `min_accounts`, and `min_share` of its product's sample."""
 
     depth: int = 3
     min_accounts: int = 100
@@ -33,9 +33,9 @@ class Growth:
 def grow_tree(
     predictors: Sequence[Categories], defaulted: Flags, stretches: Integers, growth: Growth
 ) -> Node:
-    """`stretches` numbers the part of the period that each account was seen in.
+    """Grow a CHAID tree. `stretches` numbers the part of the period in which each account was observed.
 
-    A bucket must have accounts in every stretch, or its history could not be written.
+    A bucket must have accounts in every part of the period, or its history could not be written.
     """
     checks.numbers("defaulted", defaulted, at_least=0, at_most=1)
     least = max(growth.min_accounts, math.ceil(growth.min_share * len(defaulted)))
@@ -66,7 +66,7 @@ class _Grower:
         return Node(condition, accounts, defaults, "", children, split.chi_square, p_value)
 
     def _choose(self, rows: Integers) -> tuple[Categories, Split, float] | None:
-        """The most significant split, with its p-value adjusted also for the predictors tried."""
+        """Return the most significant split, with its p-value adjusted for the number of predictors too."""
         width = 2 * (int(self.stretches.max()) + 1)
         cells = 2 * self.stretches[rows] + self.defaulted[rows]
         splits, tried = [], 0
@@ -87,7 +87,7 @@ class _Grower:
 
 
 def _conditions(categories: Categories, split: Split, largest: int) -> list[Condition]:
-    """An ordered branch reaches down to the branch before it, so it also takes the levels between."""
+    """Return each branch's condition. An ordered branch also takes the unseen levels just below it."""
     name, last = categories.predictor.name, categories.missing - 1
     known = [[code for code in group if code <= last] for group in split.groups]
     highest = max(code for codes in known for code in codes)

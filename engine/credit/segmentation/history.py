@@ -27,7 +27,8 @@ _NO_HISTORY = Text(
 
 @dataclass(frozen=True)
 class BucketHistory:
-    """`frame` has the `COLUMNS`, but `lgd` and `asset_class` only where the loans give them.
+    """The history of the buckets. `frame` has the `COLUMNS`, but `lgd` and `asset_class` only if the loans
+    give them.
 
     NaN marks a CCF or an LGD with nothing to measure.
     """
@@ -39,7 +40,10 @@ class BucketHistory:
 def bucket_history(
     book: Book, rules: Rules, workout: Workout, window: int = WINDOW, current_exposure: bool = False
 ) -> BucketHistory:
-    """With `current_exposure`, the last date carries the exposures of the book's last month."""
+    """Return each bucket's figures by date.
+
+    With `current_exposure`, the last date carries the exposures of the book's last month.
+    """
     book.require("date", "account", "balance", "default")
     months, current_exposure = book.observed(window), checks.flag("current_exposure", current_exposure)
     notes: list[Text] = []
@@ -133,8 +137,8 @@ def _bucket_rows(
         rows["ccf"] = np.ones(len(months))
         notes.append(
             Text(
-                "its defaults all began from a zero balance, so no CCF can be measured; 1 is written.",
-                "sus incumplimientos partieron de saldo cero, así que no hay CCF medible; se escribe 1.",
+                "its defaults all began from a zero balance, so no CCF can be measured, and 1 is used.",
+                "sus incumplimientos partieron de saldo cero, así que el CCF no se puede medir y se usa 1.",
             )
         )
     return rows, [note.prefixed(name) for note in notes]
@@ -172,6 +176,7 @@ def _weights_note(book: Book, months: range, current_exposure: bool) -> Text:
             f"That date carries the exposures of {latest}.", f"Esa fecha lleva las exposiciones del {latest}."
         )
     return ends + Text(
-        f"Capital will weigh buckets as of then; current_exposure (--current-exposure) uses {latest}.",
+        f"Capital will weight the buckets by that date's exposures; current_exposure (--current-exposure) "
+        f"uses {latest}.",
         f"El capital usará los pesos de esa fecha; current_exposure (--current-exposure) usa el {latest}.",
     )

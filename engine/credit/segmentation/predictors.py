@@ -21,7 +21,7 @@ MOST_PREDICTORS = 100
 
 @dataclass(frozen=True)
 class Predictor:
-    """An ordinal predictor is numeric, unless `levels` gives its names in order."""
+    """A column that may predict default. An ordinal one is numeric, unless it has named `levels`."""
 
     name: str
     kind: Kind
@@ -37,9 +37,9 @@ class Predictor:
 
 @dataclass(frozen=True)
 class Categories:
-    """Each account's category; the one after the last `names` or `tops` is "missing".
+    """The category of each account. The code after the last of `names` or `tops` means "missing".
 
-    A numeric category holds the values above the one before it, up to its top.
+    A numeric category holds the values above the previous category's top, up to its own top.
     """
 
     predictor: Predictor
@@ -69,7 +69,9 @@ def categorise(predictor: Predictor, values: pd.Series) -> Categories:
 
 
 def _tops(predictor: Predictor, ascending: Floats) -> tuple[float, ...]:
-    """Deciles; or every value, for an ordinal predictor and for one with few, such as months in arrears."""
+    """Return the upper ends of the categories: the deciles, or every value if the predictor is ordinal or has
+    few.
+    """
     distinct = np.unique(ascending)
     if predictor.kind == "ordinal" or len(distinct) <= 2 * BINS:
         _check_count(predictor, len(distinct))
@@ -90,7 +92,7 @@ def _tops(predictor: Predictor, ascending: Floats) -> tuple[float, ...]:
 
 
 def _readable(value: float, following: float) -> float:
-    """A short number that parts the two, so that a rule survives being shown or saved in a sheet."""
+    """Return a short number that separates two values, so that a rule survives being saved in a sheet."""
     for digits in range(6, 17):
         short = float(Context(digits, ROUND_CEILING).plus(Decimal(repr(value))))
         if short < following:

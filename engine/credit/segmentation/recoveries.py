@@ -15,9 +15,11 @@ RECOVERY_MONTHS, MORTGAGE_RECOVERY_MONTHS = 24, 36
 
 @dataclass(frozen=True)
 class Workout:
-    """`discount_rate` is effective and annual; `cost_rate` is the share of each recovery that is spent.
+    """How recoveries are valued.
 
-    `months` is the recovery window: by default 24, or 36 for a mortgage. With 0, LGD is left out.
+    `discount_rate` is effective and annual, and `cost_rate` is the share of each recovery that is spent on
+    collecting it. `months` is the recovery window: by default 24, or 36 for a mortgage. With 0, LGD is left
+    out.
     """
 
     discount_rate: float = 0.0
@@ -41,7 +43,7 @@ class Workout:
 def workout_lgd(
     flows: pd.DataFrame, cohort: Sequence[str], workout: Workout
 ) -> tuple[pd.DataFrame, tuple[Text, ...]]:
-    """A row for each cohort with any exposure: its keys, `ead`, `recovered` (net and discounted), `lgd`.
+    """Return each cohort that has exposure, with its `ead`, its net discounted `recovered` and its `lgd`.
 
     `flows` has the `cohort` columns, and `lag` (months since default), `horizon` (the recovery window),
     `ead` (each loan's, on one row only), `recovery`, `cost`, and `cured`, the balance of a loan that
@@ -90,8 +92,8 @@ def workout_lgd(
 
 
 def default_flows(book: Book, latest: int) -> pd.DataFrame:
-    """Flows by `product`, `month` of default and `lag`, for the defaults whose start the book shows,
-    up to the month `latest`.
+    """Return the flows by `product`, `month` of default and `lag`, for the defaults that start within the
+    book and no later than the month `latest`.
 
     A default starts at a row in default whose account's row before was performing, and ends in a cure at
     the next performing row. Months without a row change nothing.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.errors import InputError
-from engine.text import Text, join
+from engine.text import Text, figure_text, join
 
 ONE_PRODUCT = "loans"  # the product of a table that names none
 DEFAULTED = "defaulted"  # each product's bucket of accounts already in default
@@ -15,7 +15,7 @@ MOST_DEPTH = 6
 
 @dataclass(frozen=True)
 class Condition:
-    """Which values of a predictor take a branch: a `span` (above, up to), some `categories`, or neither.
+    """The values of a predictor that take a branch: a `span` (above, up to), some `categories`, or blanks.
 
     The `fallback` branch, the largest, also takes whatever no branch names: a category never seen at
     this point of the tree, or a missing value where there had been none.
@@ -37,16 +37,16 @@ class Condition:
         elif self.span == (-math.inf, math.inf):
             named = Text(f"{self.predictor} is not missing", f"{self.predictor} con dato")
         elif self.span[1] == math.inf:
-            named = f"{self.predictor} > {self.span[0]:.15g}"
+            named = f"{self.predictor} > " + figure_text(self.span[0], ".15g")
         else:
-            above = f"{self.span[0]:.15g} < " if self.span[0] > -math.inf else ""
-            named = f"{above}{self.predictor} <= {self.span[1]:.15g}"
+            above = figure_text(self.span[0], ".15g") + " < " if self.span[0] > -math.inf else ""
+            named = above + f"{self.predictor} <= " + figure_text(self.span[1], ".15g")
         return join(["(", named, Text(" or missing)", " o sin dato)")] if self.missing else [named], "")
 
 
 @dataclass(frozen=True)
 class Node:
-    """A leaf has a `bucket`; any other node has `children`, and the test that split it.
+    """A node of a tree. A leaf has a `bucket`; any other node has `children`, and the test that split it.
 
     `accounts` and `defaults` count the sample that the tree was grown on.
     """
@@ -68,7 +68,7 @@ class Node:
         return [(child.condition, child) for child in self.children if child.condition]
 
     def walk(self, path: tuple[Condition, ...] = ()) -> Iterator[tuple["Node", tuple[Condition, ...]]]:
-        """This node and all below it, parents first, each with the conditions that lead to it."""
+        """Yield this node and all below it, parents first, each with the conditions that lead to it."""
         yield self, path
         for condition, child in self.branches:
             yield from child.walk((*path, condition))
@@ -76,7 +76,10 @@ class Node:
 
 @dataclass(frozen=True)
 class Rules:
-    """Checked on creation, since stored rules may have been edited: each account has one bucket."""
+    """A tree for each product.
+
+    Stored rules may have been edited, so new ones are checked to give every account exactly one bucket.
+    """
 
     trees: dict[str, Node]
     notes: tuple[Text, ...] = ()
@@ -87,7 +90,7 @@ class Rules:
             buckets = [node.bucket for node, _ in tree.walk() if not node.children]
             if len({*buckets, "", DEFAULTED}) != len(buckets) + 2:
                 raise InputError(
-                    f'each last branch needs a bucket name of its own, other than "{DEFAULTED}".',
+                    f'each leaf of the tree needs a bucket name of its own, other than "{DEFAULTED}".',
                     f'cada rama final necesita su propio nombre de cubeta, distinto de "{DEFAULTED}".',
                 ).at(product)
             for node, path in tree.walk():
@@ -107,7 +110,7 @@ class Rules:
 
     @property
     def buckets(self) -> list[tuple[str, str]]:
-        """Product and bucket, with each product's defaulted bucket last."""
+        """Every pair of product and bucket, with each product's defaulted bucket last."""
         return [
             (product, bucket)
             for product, tree in self.trees.items()

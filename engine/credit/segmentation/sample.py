@@ -25,10 +25,10 @@ _RECOVERY_CHANCES = np.array([0.04, 0.15, 0.25])
 
 
 def simulated_loans(accounts: int, months: int, seed: int = DEFAULT_SEED) -> Iterator[pd.DataFrame]:
-    """One frame a month. An account that closes is replaced, so each has `accounts` rows.
+    """Yield a frame of loans for each month. A closed account is replaced, so each has `accounts` rows.
 
-    Missing a payment grows likelier with arrears, utilisation, a low or absent score, the coast and a
-    common cycle. Three missed payments are a default.
+    The probability of missing a payment rises with arrears, utilisation, a low or absent score, the coastal
+    region and a common cycle. Three missed payments are a default.
     """
     accounts, months = checks.whole("accounts", accounts), checks.whole("months", months)
     draws = generator(checks.whole("seed", seed, 0))

@@ -1,4 +1,4 @@
-"""DuckDB, kept offline, and rules as SQL. The user's words reach SQL only through `literal`."""
+"""An offline DuckDB database, and the rules as SQL. The user's text reaches SQL only through `literal`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ CODES_PER_BUCKET = MOST_PREDICTORS + 1
 
 @contextmanager
 def database(memory_gb: float = MEMORY_GB) -> Iterator[tuple["DuckDBPyConnection", Path]]:
-    """A private database and its scratch folder, which goes when the block ends."""
+    """Open a private database and its scratch folder, which is deleted when the block ends."""
     import duckdb
 
     checks.number("memory_gb", memory_gb, above=0)
@@ -65,8 +65,11 @@ def literal(value: str | float) -> str:
 
 
 def bucket_code(rules: Rules, predictors: Sequence[str]) -> str:
-    """The bucket's place in `rules.buckets`, times `CODES_PER_BUCKET`. An account that took a fallback
-    adds the number, from 1, of the first predictor whose value no branch named."""
+    """Return SQL for each account's code: its bucket's position in `rules.buckets`, times `CODES_PER_BUCKET`.
+
+    For an account that took a fallback branch, the code also adds the number, counted from 1, of the first
+    predictor whose value no branch named.
+    """
     places = {bucket: CODES_PER_BUCKET * place for place, bucket in enumerate(rules.buckets)}
 
     def code(product: str, node: Node, strayed: int) -> str:
@@ -92,7 +95,7 @@ def bucket_code(rules: Rules, predictors: Sequence[str]) -> str:
 
 
 def _test(condition: Condition, column: str) -> str:
-    """Spans are tried in ascending order, so only their upper end needs testing."""
+    """Return SQL for a condition. Spans are tried in ascending order, so only their upper end is tested."""
     tests = [f"{column} IS NULL"] if condition.missing else []
     if condition.categories:
         tests.append(f"{column} IN ({', '.join(map(literal, condition.categories))})")

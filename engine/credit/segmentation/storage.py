@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.credit.segmentation.rules import MOST_DEPTH, Condition, Node, Rules, describe
 from engine.errors import InputError
-from engine.text import Text
+from engine.text import Text, figure_text
 
 FORMAT_VERSION = 1
 COLUMNS = (
@@ -20,7 +20,7 @@ Record = Mapping[str, Any]
 
 
 def to_records(rules: Rules) -> list[dict[str, Any]]:
-    """`rule` is a `Text` for people, and is not read back. `categories` is a JSON list."""
+    """Return a record for each node. `rule` is only for display, and `categories` is a JSON list."""
     records = []
     for product, tree in rules.trees.items():
         numbers: dict[tuple[Condition, ...], int] = {}
@@ -45,7 +45,7 @@ def to_records(rules: Rules) -> list[dict[str, Any]]:
 
 
 def from_records(records: Sequence[Record]) -> Rules:
-    """A blank field is None."""
+    """Rebuild the rules from their records, in which a blank field is None."""
     families: dict[tuple[str, Any], list[Record]] = defaultdict(list)
     trees, product = {}, ""
     try:
@@ -58,7 +58,8 @@ def from_records(records: Sequence[Record]) -> Rules:
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         refusal = error if isinstance(error, InputError) else damaged_rules()
         raise (refusal.at(product) if product else refusal) from None
-    for product, _ in families:
+    if families:
+        product, _ = next(iter(families))
         raise damaged_rules().at(product)
     if not trees:
         raise damaged_rules()
@@ -68,18 +69,20 @@ def from_records(records: Sequence[Record]) -> Rules:
 def damaged_rules() -> InputError:
     return InputError.of(
         Text(
-            "these are not whole rules; give all that SEGMENT_RULES or `riskbook segment` wrote.",
-            "no son reglas completas; indique todo lo que escribió SEGMENT_RULES o `riskbook segment`.",
+            "the rules are incomplete or damaged; give everything that SEGMENT_RULES or `riskbook segment` "
+            "wrote.",
+            "las reglas están incompletas o dañadas; indique todo lo que escribió SEGMENT_RULES o `riskbook "
+            "segment`.",
         )
     )
 
 
 def _check_version(version: Any) -> None:
     if float(version) != FORMAT_VERSION:
+        shown = figure_text(float(version), "g")
         raise InputError(
-            f"the rules have format {float(version):g}, and this Riskbook reads {FORMAT_VERSION}; update it.",
-            f"las reglas tienen el formato {float(version):g}, y este Riskbook lee el {FORMAT_VERSION}; "
-            "actualícelo.",
+            f"the rules have format {shown.en}, and this Riskbook reads {FORMAT_VERSION}; update it.",
+            f"las reglas tienen el formato {shown.es}, y este Riskbook lee el {FORMAT_VERSION}; actualícelo.",
         )
 
 

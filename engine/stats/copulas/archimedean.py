@@ -1,4 +1,4 @@
-"""The Gumbel and Clayton copulas in any dimension, worked in logs so that a large `theta` is safe.
+"""The Gumbel and Clayton copulas in any dimension. Logarithms keep a large `theta` from overflowing.
 
 Draws follow Marshall and Olkin: `U = psi(E / V)`, with `E` exponential and `V` the frailty whose
 Laplace transform is the generator `psi`.
@@ -16,7 +16,7 @@ from engine.stats.copulas.fundamental import checked_points
 
 @dataclass(frozen=True)
 class GumbelCopula:
-    """`C(u) = exp(-(sum (-ln u)^theta)^(1 / theta))`: dependence in the upper tail."""
+    """The Gumbel copula, `C(u) = exp(-(sum (-ln u)^theta)^(1 / theta))`, with upper tail dependence."""
 
     theta: float
     dimension: int
@@ -31,7 +31,10 @@ class GumbelCopula:
             return np.asarray(np.exp(-np.exp(self._log_sum(u) / self.theta)))
 
     def logpdf(self, u: Floats) -> Floats:
-        """With `x = t^(1/theta)`, the generator's d-th derivative is `psi(t) t^-d sum_k a_k x^k`."""
+        """Return the log density.
+
+        With `x = t^(1/theta)`, the generator's d-th derivative is `psi(t) t^-d sum_k a_k x^k`.
+        """
         u = checked_points(u, self.dimension)
         log_t = self._log_sum(u)
         log_x = log_t / self.theta
@@ -58,7 +61,10 @@ class GumbelCopula:
         return np.asarray(logsumexp(self.theta * np.log(-np.log(u)), axis=1))
 
     def _log_coefficients(self) -> Floats:
-        """Differentiating once more gives `a'_k = a_(k-1) / theta + (n - k / theta) a_k`, all positive."""
+        """Return the logarithms of the `a_k`, which are all positive.
+
+        Each further derivative gives `a'_k = a_(k-1) / theta + (n - k / theta) a_k`.
+        """
         logs = np.full(self.dimension + 1, -np.inf)
         logs[0] = 0.0
         powers = np.arange(self.dimension + 1)
@@ -71,7 +77,7 @@ class GumbelCopula:
 
 @dataclass(frozen=True)
 class ClaytonCopula:
-    """`C(u) = (sum u^-theta - d + 1)^(-1 / theta)`: dependence in the lower tail."""
+    """The Clayton copula, `C(u) = (sum u^-theta - d + 1)^(-1 / theta)`, with lower tail dependence."""
 
     theta: float
     dimension: int
@@ -99,6 +105,6 @@ class ClaytonCopula:
         return np.asarray(np.exp(-np.logaddexp(0, log_ratio) / self.theta))
 
     def _log_sum(self, u: Floats) -> Floats:
-        """`ln(1 + sum(u^-theta - 1))`."""
+        """Return `ln(1 + sum(u^-theta - 1))`."""
         powers = -self.theta * np.log(u)
         return np.asarray(np.logaddexp(0, logsumexp(powers + np.log(-np.expm1(-powers)), axis=1)))

@@ -31,7 +31,7 @@ class GaussianCopula:
         return _cdf(checked_points(u, self.dimension), self.correlation.matrix, None)
 
     def logpdf(self, u: Floats) -> Floats:
-        """`-ln|P| / 2 - z'(P^-1 - I) z / 2`, with `z` the normal scores of `u`."""
+        """Return the log density, `-ln|P| / 2 - z'(P^-1 - I) z / 2`, at the normal scores `z` of `u`."""
         scores = ndtri(checked_points(u, self.dimension))
         half_log_determinant, distances = _mahalanobis(self.correlation, scores)
         return np.asarray(-half_log_determinant - (distances - (scores**2).sum(axis=1)) / 2)
@@ -40,7 +40,7 @@ class GaussianCopula:
         return np.asarray(ndtr(generator.standard_normal((size, self.dimension)) @ self.correlation.factor.T))
 
     def normal_scores(self, uniforms: Floats) -> Floats:
-        """Draws as normal scores (d, n), from independent uniforms (`uniforms_needed`, n)."""
+        """Turn independent uniforms (`uniforms_needed`, n) into the normal scores of draws, (d, n)."""
         return np.asarray(self.correlation.factor @ ndtri(uniforms))
 
 
@@ -64,7 +64,7 @@ class StudentCopula:
         return _cdf(checked_points(u, self.dimension), self.correlation.matrix, self.df)
 
     def logpdf(self, u: Floats) -> Floats:
-        """The multivariate t density over the product of its margins."""
+        """Return the logarithm of the multivariate t density divided by the product of its margins."""
         df, width = self.df, self.dimension
         scores = stdtrit(df, checked_points(u, width))
         half_log_determinant, distances = _mahalanobis(self.correlation, scores)
@@ -79,7 +79,7 @@ class StudentCopula:
         return np.asarray(stdtr(self.df, normals * radius))
 
     def normal_scores(self, uniforms: Floats) -> Floats:
-        """Draws as normal scores (d, n), from independent uniforms (`uniforms_needed`, n)."""
+        """Turn independent uniforms (`uniforms_needed`, n) into the normal scores of draws, (d, n)."""
         radius = np.sqrt(self.df / (2 * gammaincinv(self.df / 2, uniforms[0])))
         variates = self.correlation.factor @ ndtri(uniforms[1:]) * radius
         # By way of the lower tail, where a probability keeps its precision.
@@ -92,7 +92,7 @@ def _mahalanobis(correlation: Correlation, scores: Floats) -> tuple[float, Float
 
 
 def _cdf(u: Floats, matrix: Floats, df: float | None) -> Floats:
-    """A coordinate of 0 gives 0, and one of 1 drops out; what is left is integrated."""
+    """Return the copula's value at each point. A coordinate of 0 gives 0, and one of 1 drops out."""
     values = u.min(axis=1)
     for row, point in enumerate(u):
         inside = point < 1
@@ -104,7 +104,7 @@ def _cdf(u: Floats, matrix: Floats, df: float | None) -> Floats:
 
 
 def _pair_cdf(point: Floats, matrix: Floats, df: float | None) -> float:
-    """Plackett's identity: integrate dC/d(rho) down from the upper bound, with `rho = cos(angle)`."""
+    """Integrate dC/d(rho) down from the upper bound (Plackett's identity), with `rho = cos(angle)`."""
     from scipy.integrate import quad
 
     x, y = ndtri(point) if df is None else stdtrit(df, point)
@@ -120,7 +120,7 @@ def _pair_cdf(point: Floats, matrix: Floats, df: float | None) -> float:
 
 
 def _many_cdf(point: Floats, matrix: Floats, df: float | None) -> float:
-    """Genz's lattice rule, seeded, good to about four decimals. A t of huge df is the normal."""
+    """Integrate by Genz's lattice rule, to about four decimals. A huge `df` stands for the normal."""
     from scipy.stats import multivariate_t
 
     degrees = 1e9 if df is None else df

@@ -1,4 +1,4 @@
-"""An elliptical copula's parameters from data (Aguirre Ramírez, section 3.7)."""
+"""Estimates the parameters of an elliptical copula (Aguirre Ramírez, section 3.7)."""
 
 from collections.abc import Sequence
 
@@ -27,10 +27,10 @@ _EDGE = 1e-15
 
 
 def estimate_correlation(data: Floats, estimator: str, uniforms: Floats | None = None) -> Correlation:
-    """The Gaussian copula's matrix from `data` (n, d).
+    """Estimate the Gaussian copula's correlation matrix from `data` (n, d).
 
-    `ml` works on `uniforms`, the data through its fitted margins, and `cml` on ranks. Both take the
-    cross products of the normal scores (eq. 3.12) and scale them to a unit diagonal.
+    `ml` works on `uniforms`, which are the data transformed by their fitted margins, and `cml` works on
+    ranks. Both take the cross products of the normal scores (eq. 3.12) and scale them to a unit diagonal.
     """
     checks.one_of("estimator", estimator, ESTIMATORS)
     data = checks.numbers("data", data)
@@ -45,9 +45,10 @@ def estimate_correlation(data: Floats, estimator: str, uniforms: Floats | None =
 def estimate_student(
     data: Floats, estimator: str, uniforms: Floats | None = None
 ) -> tuple[StudentCopula, tuple[Text, ...]]:
-    """The t copula whose degrees of freedom maximise the likelihood, with notes on a bound.
+    """Return the t copula whose degrees of freedom maximise the likelihood, with a note if they reach a
+    bound.
 
-    A rank estimator fixes the matrix first. `ml` and `cml` estimate it anew at each trial value.
+    A rank estimator fixes the matrix first. `ml` and `cml` estimate it again at each trial value.
     """
     from scipy.optimize import minimize_scalar
 
@@ -100,7 +101,7 @@ def _on_copula_scale(data: Floats, estimator: str, uniforms: Floats | None) -> F
 
 
 def _student_matrix(u: Floats, df: float, start: Correlation) -> Correlation:
-    """Eq. 3.12 for the t: the same cross products, each row weighted by `1 / (df + its distance)`."""
+    """Apply eq. 3.12 to the t copula, weighting each row by `1 / (df + its Mahalanobis distance)`."""
     scores = stdtrit(df, u)
     current = start
     for _ in range(100):

@@ -1,4 +1,4 @@
-"""Independence, and the bounds between which every copula lies."""
+"""The independence copula, and the bounds between which every copula lies."""
 
 from dataclasses import dataclass
 
@@ -38,6 +38,6 @@ class IndependenceCopula:
 
 
 def frechet_bounds(u: Floats) -> tuple[Floats, Floats]:
-    """`max(sum(u) + 1 - d, 0)` and `min(u)`. The lower one is itself a copula only for d = 2."""
+    """Return the bounds `max(sum(u) + 1 - d, 0)` and `min(u)`. The lower is a copula only if d = 2."""
     u = checked_points(u)
     return np.maximum(u.sum(axis=1) + 1 - u.shape[1], 0), u.min(axis=1)

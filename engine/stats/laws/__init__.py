@@ -1,4 +1,4 @@
-"""Probability laws behind one interface, typed or fitted by maximum likelihood."""
+"""Probability distributions behind one interface, with given parameters or fitted by maximum likelihood."""
 
 from engine.stats.laws.families import FAMILIES, fit_law, law_class, make_law
 from engine.stats.laws.law import Law, LawFit

@@ -1,4 +1,4 @@
-"""Laws that start at their `location`: gamma, lognormal, fatigue life and beta."""
+"""Distributions that start at their `location`: gamma, lognormal, fatigue life and beta."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from engine.text import Text
 
 @dataclass(frozen=True)
 class Gamma(Law):
-    """`f(z) = z^(shape - 1) exp(-z) / Gamma(shape)`."""
+    """The gamma distribution, with `f(z) = z^(shape - 1) exp(-z) / Gamma(shape)`."""
 
     family = "gamma"
     label = Text("Gamma", "Gamma")
@@ -60,7 +60,7 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """`ln(x - location)` is normal, with mean `ln(scale)` and deviation `shape`."""
+    """The lognormal distribution: `ln(x - location)` has mean `ln(scale)` and standard deviation `shape`."""
 
     family = "lognormal"
     label = Text("Lognormal (3 parameters)", "Lognormal (3 parámetros)")
@@ -104,7 +104,7 @@ class Lognormal(Law):
 
 @dataclass(frozen=True)
 class FatigueLife(Law):
-    """Birnbaum and Saunders' law: `(sqrt(z) - 1 / sqrt(z)) / shape` is standard normal."""
+    """Birnbaum and Saunders' distribution: `(sqrt(z) - 1 / sqrt(z)) / shape` is standard normal."""
 
     family = "fatigue_life"
     label = Text("Fatigue life (3 parameters)", "Vida a la fatiga (3 parámetros)")
@@ -149,7 +149,9 @@ class FatigueLife(Law):
 
 @dataclass(frozen=True)
 class Beta(Law):
-    """`f(z) = z^(a - 1) (1 - z)^(b - 1) / B(a, b)`, so `x` runs from `location` to `location + scale`."""
+    """The beta distribution from `location` to `location + scale`: `f(z) = z^(a - 1) (1 - z)^(b - 1) / B(a,
+    b)`.
+    """
 
     family = "beta"
     label = Text("Beta (4 parameters)", "Beta (4 parámetros)")

@@ -1,8 +1,8 @@
-"""Maximum likelihood for the laws with an end point, on a sorted and standardised sample.
+"""Maximum likelihood for the distributions with an end point, on a sorted and standardised sample.
 
-As an end point nears the nearest value these likelihoods can grow without bound, so the estimate is the
-best local maximum away from it. The search moves the logarithm of that gap, with a centre and a spread:
-unlike the laws' own parameters, these stay well apart when the law is nearly normal.
+These likelihoods can grow without bound as an end point approaches the nearest value, so the estimate is the
+best local maximum away from it. The search runs over the logarithm of that gap, a centre and a spread. Unlike
+the usual parameters, these remain well identified when the distribution is nearly normal.
 """
 
 import math
@@ -27,17 +27,17 @@ _LEAST_GAP, _MOST_GAP, _MOST_BETA_GAP = 1e-12, 100.0, 20.0
 
 
 def fit_gamma(x: Floats) -> LawFit:
-    """Two parameters: the law starts at 0."""
+    """Fit the two-parameter gamma distribution, which starts at 0."""
     if x[0] <= 0:
         raise FitError(
-            f"The gamma law needs values above 0, and {np.sum(x <= 0)} of them are not.",
+            f"The gamma distribution needs values above 0, and {np.sum(x <= 0)} of them are not.",
             f"La distribución gamma necesita valores mayores que 0, y {np.sum(x <= 0)} no lo son.",
         )
     n, mean = len(x), float(x.mean())
     unevenness = float(np.mean(x / mean - 1 - np.log(np.maximum(x / mean, 5e-324))))
     if unevenness < 0.5 / _MOST_GAMMA_SHAPE:
         raise FitError(
-            "The values vary too little for their size: the gamma law would be the normal one.",
+            "The values vary too little for their size: the gamma distribution would be the normal one.",
             "Los valores varían muy poco para su tamaño: la distribución gamma sería la normal.",
         )
     shape = 0.5 / unevenness  # below the root, from where Newton's steps rise to it
@@ -96,10 +96,11 @@ def fit_beta(x: Floats) -> LawFit:
         raise _end_on_data()
     if not top.free.all():
         note = Text(
-            f"An end of the beta law stopped at its bound, {_MOST_BETA_GAP:g} ranges from the data: "
-            "they show no limit on that side.",
-            f"Un extremo de la distribución beta se detuvo en su límite, a {_MOST_BETA_GAP:g} rangos de "
-            "los datos: no muestran un tope por ese lado.",
+            f"An end of the beta distribution stopped at its bound, {_MOST_BETA_GAP:g} times the range away "
+            "from the data, which show no limit on that side.",
+            f"Un extremo de la distribución beta se detuvo en su límite, a {_MOST_BETA_GAP:g} veces el "
+            f"rango de "
+            "los datos, que no muestran un tope por ese lado.",
         )
         return LawFit(law, top.loglik, dict.fromkeys(law.parameters), (note,))
     if min(law.a, law.b) <= 2:
@@ -112,7 +113,7 @@ def fit_beta(x: Floats) -> LawFit:
 
 
 def _fit_with_start(given: Callable[[float], Lognormal | FatigueLife], x: Floats) -> LawFit:
-    """`given(location)` is the best law, or nearly, that starts there."""
+    """Fit a distribution with an unknown lower end. `given(location)` is nearly the best fit for that end."""
     gaps = (x[-1] - x[0]) * np.geomspace(_LEAST_GAP, _MOST_GAP, 57)
     gaps = gaps[gaps > 1e-10]
     laws = [given(x[0] - gap) for gap in gaps]
@@ -122,7 +123,7 @@ def _fit_with_start(given: Callable[[float], Lognormal | FatigueLife], x: Floats
         if profile[-1] < profile[-2]:
             raise _end_on_data()
         raise FitError(
-            "The values are not skewed to the right, so this law only tends to the normal one.",
+            "The values are not skewed to the right, so this distribution only tends to the normal one.",
             "Los valores no tienen asimetría a la derecha, así que la distribución solo tiende a la normal.",
         )
     peak = peaks[np.argmax(profile[peaks])]
@@ -165,7 +166,8 @@ def _result(build: Builder, top: Maximum) -> LawFit:
 
 def _end_on_data() -> FitError:
     return FitError(
-        "The likelihood has no interior maximum: it keeps rising as an end of the law nears the data.",
+        "The likelihood has no interior maximum: it keeps rising as an end of the distribution nears the "
+        "data.",
         "La verosimilitud no tiene máximo interior: sigue subiendo cuando un extremo de la distribución "
         "se acerca a los datos.",
     )

@@ -1,7 +1,7 @@
-"""Hosking's generalized logistic law and the generalized extreme-value law.
+"""Hosking's generalized logistic distribution and the generalized extreme-value distribution.
 
-Both bend a reduced variate `y`, logistic or Gumbel, into `z = (exp(bend * y) - 1) / bend`. A positive
-bend gives a heavy upper tail, with index `1 / bend`.
+Both transform a reduced variate `y`, logistic or Gumbel, into `z = (exp(bend * y) - 1) / bend`, where `bend`
+is the shape parameter. A positive shape gives a heavy upper tail, with index `1 / bend`.
 """
 
 import math
@@ -21,7 +21,7 @@ from engine.stats.laws.quadrature import integral
 from engine.stats.laws.symmetric import Logistic
 from engine.text import Text
 
-_FAR = 40.0  # beyond, a reduced tail is exponential to the last digit, or is nothing
+_FAR = 40.0  # beyond this, a reduced tail is exponential to machine precision, or negligible
 _LOGISTIC = Logistic(0, 1)
 
 
@@ -40,7 +40,7 @@ class BentLaw(Law):
     @staticmethod
     @abstractmethod
     def reduced_slopes(y: Floats) -> tuple[Floats, Floats]:
-        """The first two derivatives of `reduced_logpdf`."""
+        """Return the first two derivatives of `reduced_logpdf`."""
 
     @staticmethod
     @abstractmethod
@@ -48,7 +48,7 @@ class BentLaw(Law):
 
     @abstractmethod
     def _power_mean(self, power: float) -> float:
-        """`E[exp(power * y)]`."""
+        """Return `E[exp(power * y)]`."""
 
     def _bent(self, y: Floats) -> Floats:
         return np.expm1(self.bend * y) / self.bend if self.bend else y
@@ -92,7 +92,10 @@ class BentLaw(Law):
 
 @dataclass(frozen=True)
 class GeneralizedLogistic(BentLaw):
-    """Hosking's: `z = (1 - ((1 - F) / F)^k) / k`. A negative `k` makes the upper tail heavy."""
+    """Hosking's generalized logistic distribution, with `z = (1 - ((1 - F) / F)^k) / k`.
+
+    A negative `k` makes the upper tail heavy.
+    """
 
     family = "glo"
     label = Text("Generalized logistic", "Logística generalizada")
@@ -132,7 +135,10 @@ class GeneralizedLogistic(BentLaw):
 
 @dataclass(frozen=True)
 class ExtremeValue(BentLaw):
-    """`F(z) = exp(-(1 + xi z)^(-1 / xi))`. A positive `xi` makes the upper tail heavy."""
+    """The generalized extreme-value distribution, with `F(z) = exp(-(1 + xi z)^(-1 / xi))`.
+
+    A positive `xi` makes the upper tail heavy.
+    """
 
     family = "gev"
     label = Text("Generalized extreme value", "Valores extremos generalizada")
@@ -185,18 +191,18 @@ def _fit(
     bends: tuple[float, float],
     scale: float,
 ) -> LawFit:
-    """Past `bends` the density is infinite at the law's end, or the search is hopeless."""
+    """Fit a shape within `bends`. Beyond them the density is infinite at its end, or the search fails."""
     top = maximise(partial(_expand, family, x), [0, math.log(scale), 0], [ANYWHERE, ANYWHERE, bends])
     law = family(top.point[0], math.exp(top.point[1]), sign * top.point[2])
     if not top.free.all():
         raise FitError(
-            "The values are too skewed for this law: its likelihood has no interior maximum.",
+            "The values are too skewed for this distribution: its likelihood has no interior maximum.",
             "Los valores son demasiado asimétricos para esta distribución: su verosimilitud no tiene "
             "máximo interior.",
         )
     if (abs(law.bend) if family.two_tails else -law.bend) >= 0.5:
         note = Text(
-            "The law ends so sharply that its standard errors do not exist.",
+            "The distribution ends so sharply that its standard errors do not exist.",
             "La distribución termina tan bruscamente que sus errores estándar no existen.",
         )
         return LawFit(law, top.loglik, dict.fromkeys(law.parameters), (note,))
@@ -205,17 +211,17 @@ def _fit(
 
 
 def _unbent(z: Floats, bend: float) -> Floats:
-    """The reduced variate, infinite outside the support."""
+    """Return the reduced variate, which is infinite outside the support."""
     return np.log1p(np.maximum(bend * z, -1)) / bend if bend else z
 
 
 def _beyond(bend: float) -> float:
-    """The integral of `z exp(-y)` from `_FAR` up."""
+    """Return the integral of `z exp(-y)` from `_FAR` up."""
     return math.exp(-_FAR) * _FAR * float(exprel(bend * _FAR)) + math.exp((bend - 1) * _FAR) / (1 - bend)
 
 
 def _expand(family: type[BentLaw], x: Floats, point: Floats) -> Expansion:
-    """Derivatives in the location, the log scale and the bend."""
+    """Return the log-likelihood and its derivatives in the location, the log scale and the shape."""
     n, scale, bend = len(x), np.exp(point[1]), float(point[2])
     z = (x - point[0]) / scale
     y, y_z = _unbent(z, bend), 1 / (1 + bend * z)

@@ -1,4 +1,4 @@
-"""The families by name: a law from typed parameters, or fitted to data."""
+"""Finds a family of distributions by name, and builds one from given parameters or fits it to data."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -17,10 +17,11 @@ from engine.text import figure_text
 
 @dataclass(frozen=True)
 class Family:
-    """`fit` takes a sorted sample of unit spread, centred on its median unless the law starts at 0.
+    """A class of distributions and the function that fits it.
 
-    The spread is half the interquartile range or, where the law's scale follows outliers, the mean
-    absolute deviation.
+    `fit` takes a sorted sample of unit spread, centred on its median unless the distribution starts at 0. The
+    spread is half the interquartile range or, if the fitted scale is sensitive to outliers, the mean absolute
+    deviation.
     """
 
     law: type[Law]
@@ -50,39 +51,39 @@ FAMILIES = tuple(_FAMILIES)
 
 
 def law_class(family: str) -> type[Law]:
-    """The class of a family, which has its `label` and `parameter_names()`."""
+    """Return the class of a family, which has its `label` and `parameter_names()`."""
     return _family(family).law
 
 
 def make_law(family: str, parameters: Mapping[str, float] | Sequence[float]) -> Law:
-    """A law from typed parameters: by name, or in the order location, scale, shapes."""
+    """Build a distribution from its parameters, given by name or in the order location, scale, shapes."""
     law = law_class(family)
     names = law.parameter_names()
     listed = ", ".join(names)
     if not isinstance(parameters, Mapping):
         if len(parameters) != len(names):
             raise InputError(
-                f"The {family} law takes {len(names)} parameters ({listed}), not {len(parameters)}.",
+                f"The {family} distribution takes {len(names)} parameters ({listed}), not {len(parameters)}.",
                 f"La distribución {family} lleva {len(names)} parámetros ({listed}), no {len(parameters)}.",
             )
         return law(*parameters)
     if set(parameters) != set(names):
         given = ", ".join(parameters)
         raise InputError(
-            f"The {family} law takes the parameters {listed}; it was given {given}.",
+            f"The {family} distribution takes the parameters {listed}; it was given {given}.",
             f"La distribución {family} lleva los parámetros {listed}; recibió {given}.",
         )
     return law(**parameters)
 
 
 def fit_law(family: str, data: ArrayLike) -> LawFit:
-    """Maximum likelihood on standardised data, so that rescaling the data only rescales the law."""
+    """Fit a family by maximum likelihood. The data is standardised, so its unit only rescales the result."""
     chosen = _family(family)
     x = sorted_sample(data)
     n, least = len(x), len(chosen.law.parameter_names()) + 1
     if n < least:
         raise FitError(
-            f"The {family} law needs at least {least} values, not {n}.",
+            f"The {family} distribution needs at least {least} values, not {n}.",
             f"La distribución {family} necesita al menos {least} valores, no {n}.",
         )
     if float(x[-1]) - float(x[0]) <= 1e-13 * abs(x[0]):
@@ -101,7 +102,7 @@ def fit_law(family: str, data: ArrayLike) -> LawFit:
         if 0 < z @ z < 1e200 and math.isfinite((fit := chosen.fit(z)).loglik):
             return _rescaled(fit, centre, spread, n)
     raise FitError(
-        "The values are too large, too small or too far apart to fit a law.",
+        "The values are too large, too small or too far apart to fit a distribution.",
         "Los valores son demasiado grandes, pequeños o dispares para ajustar una distribución.",
     )
 

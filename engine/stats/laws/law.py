@@ -1,4 +1,4 @@
-"""What every probability law offers, and what a fit returns."""
+"""The interface of every probability distribution, and the result of a fit."""
 
 import math
 from abc import ABC, abstractmethod
@@ -17,7 +17,7 @@ from engine.text import Text, figure_text
 
 @dataclass(frozen=True)
 class Law(ABC):
-    """The law of `location + scale * Z`. A family defines `Z`, and adds its shapes as fields.
+    """The distribution of `location + scale * Z`. A family defines `Z`, and adds its shapes as fields.
 
     The vectorised methods keep the shape of their argument.
     """
@@ -34,12 +34,12 @@ class Law(ABC):
             object.__setattr__(self, name, float(value))
             if not math.isfinite(value):
                 raise InputError(
-                    f"The {self.family} law's {name} must be a finite number, not {value}.",
+                    f"The {self.family} distribution's {name} must be a finite number, not {value}.",
                     f"El parámetro {name} de la distribución {self.family} debe ser finito, no {value}.",
                 )
             if value <= 0 and name in ("scale", *self.positive):
                 raise InputError(
-                    f"The {self.family} law's {name} must be above 0, not {value:g}.",
+                    f"The {self.family} distribution's {name} must be above 0, not {value:g}.",
                     f"El parámetro {name} de la distribución {self.family} debe ser mayor que 0, "
                     f"no {figure_text(value, 'g').es}.",
                 )
@@ -64,7 +64,7 @@ class Law(ABC):
             return self._cdf(self._standard(x))
 
     def sf(self, x: ArrayLike) -> Floats:
-        """`1 - cdf(x)`, without losing the digits of a small upper tail."""
+        """Return `1 - cdf(x)`, without losing the digits of a small upper tail."""
         with np.errstate(all="ignore"):
             return self._sf(self._standard(x))
 
@@ -73,7 +73,7 @@ class Law(ABC):
             return self.location + self.scale * self._quantile(checks.numbers("p", p, at_least=0, at_most=1))
 
     def from_normal(self, z: ArrayLike) -> Floats:
-        """`quantile(Phi(z))`, accurate in both tails: the margin of a Gaussian copula."""
+        """Return `quantile(Phi(z))`, accurately in both tails. This is the margin of a Gaussian copula."""
         with np.errstate(all="ignore"):
             return self.location + self.scale * self._from_normal(np.asarray(z, dtype=float))
 
@@ -83,21 +83,21 @@ class Law(ABC):
 
     @property
     def mean(self) -> float | None:
-        """None where the mean does not exist."""
+        """The mean, or None if it does not exist."""
         return self._placed(self._mean())
 
     @property
     def deviation(self) -> float | None:
-        """None where the variance does not exist."""
+        """The standard deviation, or None if it does not exist."""
         variance = self._variance()
         return None if variance is None else self.scale * math.sqrt(variance)
 
     def upper_tail_mean(self, p: float) -> float | None:
-        """`E[X | X > quantile(p)]`: the ES of a loss at `p` = 0.99. None where it does not exist."""
+        """Return `E[X | X > quantile(p)]`, which is the ES of a loss, or None if it does not exist."""
         return self._placed(self._upper_part(checks.probability("p", p)), 1 - p)
 
     def lower_tail_mean(self, p: float) -> float | None:
-        """`E[X | X < quantile(p)]`: the worst values of a gain at `p` = 0.01. None as above."""
+        """Return `E[X | X < quantile(p)]`, the mean of the worst gains, or None if it does not exist."""
         return self._placed(self._lower_part(checks.probability("p", p)), p)
 
     def _standard(self, x: ArrayLike) -> Floats:
@@ -129,11 +129,11 @@ class Law(ABC):
 
     @abstractmethod
     def _lower_part(self, p: float) -> float | None:
-        """The integral of the quantile function of `Z` from 0 to `p`."""
+        """Return the integral of the quantile function of `Z` from 0 to `p`."""
 
     @abstractmethod
     def _upper_part(self, p: float) -> float | None:
-        """The integral of the quantile function of `Z` from `p` to 1."""
+        """Return the integral of the quantile function of `Z` from `p` to 1."""
 
     def _draw(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         return self._from_normal(generator.standard_normal(size))
@@ -141,7 +141,7 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class SymmetricLaw(Law):
-    """A law whose upper tail mirrors the lower one."""
+    """A distribution whose upper tail mirrors the lower one."""
 
     def _sf(self, z: Floats) -> Floats:
         return self._cdf(-z)
@@ -161,7 +161,7 @@ class SymmetricLaw(Law):
 
     @abstractmethod
     def _tail_part(self, p: float) -> float | None:
-        """`_lower_part` for `p` up to a half."""
+        """Return `_lower_part` for a `p` of at most one half."""
 
 
 @dataclass(frozen=True)

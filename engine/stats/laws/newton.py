@@ -27,9 +27,10 @@ class Maximum:
     free: Flags  # False where a bound holds the coordinate
 
     def errors(self, slopes: Floats) -> list[float | None]:
-        """Standard errors of parameters, each moving by a row of `slopes` per unit of the coordinates.
+        """Return the standard errors of parameters whose derivatives in the coordinates are the rows of
+        `slopes`.
 
-        None for one that moves only with a coordinate at its bound.
+        A parameter that depends only on a coordinate at its bound gets None.
         """
         curvatures, axes = np.linalg.eigh(-self.hessian[self.free][:, self.free])
         if curvatures[0] <= 0:
@@ -44,7 +45,7 @@ def maximise(
     tolerance: float = 1e-12,
     steps: int = 200,
 ) -> Maximum:
-    """Climb from `start` until a full step would gain less than `tolerance` times the log-likelihood."""
+    """Search from `start` until a full step would gain less than `tolerance` times the log-likelihood."""
     lower, upper = np.array(bounds or [ANYWHERE] * len(start)).T
     point = np.clip(np.array(start, dtype=float), lower, upper)
     current = expand(point)
@@ -78,7 +79,7 @@ def maximise(
 
 
 def by_differences(loglik: Callable[[Floats], float], point: Floats, step: float = 1e-3) -> Expansion:
-    """The expansion from central differences; the gradient is of the fourth order."""
+    """Return the log-likelihood with its gradient (of fourth order) and Hessian, by central differences."""
     size, centre = len(point), loglik(point)
     gradient, hessian = np.zeros(size), np.zeros((size, size))
     if not math.isfinite(centre):
@@ -95,7 +96,7 @@ def by_differences(loglik: Callable[[Floats], float], point: Floats, step: float
 
 
 def _ascent(gradient: Floats, hessian: Floats, free: Flags) -> Floats:
-    """Newton's step in the free coordinates, turned uphill where the surface is not concave."""
+    """Return Newton's step in the free coordinates, turned uphill where the surface is not concave."""
     step = np.zeros(len(gradient))
     if free.any():
         curvatures, axes = np.linalg.eigh(hessian[free][:, free])

@@ -12,7 +12,7 @@ _QUINTIC = np.linalg.inv(np.vander(np.arange(-2.0, 4.0)))
 
 
 def panel_nodes(edges: Floats, order: int = 12) -> tuple[Floats, Floats]:
-    """Nodes and weights on the panels between consecutive `edges`, which run along the last axis."""
+    """Return Gauss-Legendre nodes and weights on the panels between `edges`, along the last axis."""
     nodes, weights = _legendre(order)
     halves = np.diff(edges)[..., None] / 2
     shape = (*edges.shape[:-1], -1)
@@ -32,7 +32,7 @@ def _legendre(order: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Curve:
-    """A smooth function tabulated at `start + step * i`, read by the quintic through six neighbours."""
+    """A smooth function tabulated at `start + step * i`, and interpolated by a quintic through six points."""
 
     start: float
     step: float

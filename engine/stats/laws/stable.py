@@ -1,4 +1,4 @@
-"""The alpha-stable law, in Nolan's S0 parameterisation."""
+"""The alpha-stable distribution, in Nolan's S0 parameterisation."""
 
 import math
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ _TABULATED, _SCORE_STEP = 8.0, 0.02  # quantiles are tabulated by normal score, 
 
 @dataclass(frozen=True)
 class Stable(Law):
-    """`ln E[exp(i t Z)] = -|t|^alpha - i beta tan(pi alpha / 2) sign(t) (|t| - |t|^alpha)`.
+    """The alpha-stable distribution in the form S0, which is continuous in all four parameters.
 
-    This form, S0, is continuous in all four parameters, and its location stays near the mode.
+    `ln E[exp(i t Z)] = -|t|^alpha - i beta tan(pi alpha / 2) sign(t) (|t| - |t|^alpha)`. In this form the
+    location stays near the mode.
     """
 
     family = "stable"
@@ -37,7 +38,7 @@ class Stable(Law):
         super().__post_init__()
         if not (LEAST_ALPHA <= self.alpha <= 2 and abs(self.beta) <= 1):
             raise InputError(
-                "The stable law needs alpha from 0.5 to 2 and beta from -1 to 1, "
+                "The stable distribution needs alpha from 0.5 to 2 and beta from -1 to 1, "
                 f"not {self.alpha:g} and {self.beta:g}.",
                 "La distribución estable necesita alpha de 0,5 a 2 y beta de -1 a 1, "
                 f"no {figure_text(self.alpha, 'g').es} y {figure_text(self.beta, 'g').es}.",
@@ -106,7 +107,7 @@ def _quantile_curve(alpha: float, beta: float) -> Curve:
 
 
 def _solve_scores(alpha: float, beta: float, scores: Floats) -> Floats:
-    """The `asinh` of the quantiles at these normal scores."""
+    """Return the `asinh` of the quantiles at these normal scores."""
     from scipy.optimize.elementwise import find_root
 
     def excess(stretched: Floats, wanted: Floats | float) -> Floats:

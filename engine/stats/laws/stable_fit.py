@@ -1,4 +1,4 @@
-"""Maximum likelihood for the alpha-stable law."""
+"""Maximum likelihood for the alpha-stable distribution."""
 
 import math
 from collections.abc import Callable
@@ -23,11 +23,11 @@ _FURTHEST = 1e20
 
 
 def fit_stable(x: Floats) -> LawFit:
-    """`x` is sorted and standardised, so the scale is near 1 and the location near 0."""
+    """Fit a sorted and standardised sample, whose scale is therefore near 1 and whose location is near 0."""
     refuse_ties(x, share=LEAST_ALPHA / (1 + LEAST_ALPHA))
     if max(-x[0], x[-1]) > _FURTHEST:
         raise FitError(
-            "A value lies too far from the rest, even for a stable law.",
+            "A value lies too far from the rest, even for a stable distribution.",
             "Un valor queda demasiado lejos del resto, incluso para una distribución estable.",
         )
     # The modulus of the characteristic function gives a first alpha.
@@ -35,7 +35,8 @@ def fit_stable(x: Floats) -> LawFit:
     first = _climb(x, [0, 0, float(np.clip(math.log(far / near, 4), 0.7, 1.9)), 0])
     fit = max(first, _normal_limit(x), key=lambda each: each.loglik)
     if _misses_the_sample(fit.law, x):
-        # On data of another shape, such as two humps, a narrow and heavy law may be a higher maximum.
+        # On data of another shape, such as two humps, a narrow and heavy distribution may be a higher
+        # maximum.
         with suppress(FitError):
             second = _climb(x, [0, -1.5, 0.8, math.copysign(0.5, x.mean())])
             fit = max(fit, second, key=lambda each: each.loglik)
@@ -53,7 +54,7 @@ def _normal_limit(x: Floats) -> LawFit:
     law = Stable(normal.law.location, normal.law.scale / math.sqrt(2), 2, 0)
     error = normal.law.scale / math.sqrt(len(x))
     note = Text(
-        "alpha stopped at its bound, 2: this is the normal law, and beta has no effect.",
+        "alpha stopped at its bound, 2: this is the normal distribution, and beta has no effect.",
         "alpha se detuvo en su límite, 2: es la distribución normal, y beta no influye.",
     )
     errors = {"location": error, "scale": error / 2, "alpha": None, "beta": None}
@@ -90,7 +91,10 @@ def _result(top: Maximum, point: Floats, x: Floats) -> LawFit:
 
 
 class _Likelihood:
-    """Of location, log scale, alpha and beta, from a table of the log density for each alpha and beta."""
+    """The log-likelihood as a function of the location, the log scale, alpha and beta.
+
+    It interpolates in a table of the log density, which is built once for each alpha and beta.
+    """
 
     def __init__(self, x: Floats, step: float) -> None:
         self.x, self.step = x, step

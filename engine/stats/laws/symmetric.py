@@ -1,4 +1,4 @@
-"""The normal, logistic, Cauchy, Student's t and Laplace laws."""
+"""The normal, logistic, Cauchy, Student's t and Laplace distributions."""
 
 import math
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Normal(SymmetricLaw):
 
 @dataclass(frozen=True)
 class Logistic(SymmetricLaw):
-    """`F(z) = 1 / (1 + exp(-z))`."""
+    """The logistic distribution, with `F(z) = 1 / (1 + exp(-z))`."""
 
     family = "logistic"
     label = Text("Logistic", "Logística")
@@ -66,7 +66,7 @@ class Logistic(SymmetricLaw):
 
 @dataclass(frozen=True)
 class Cauchy(SymmetricLaw):
-    """`f(z) = 1 / (pi (1 + z^2))`."""
+    """The Cauchy distribution, with `f(z) = 1 / (pi (1 + z^2))`."""
 
     family = "cauchy"
     label = Text("Cauchy", "Cauchy")
@@ -141,7 +141,7 @@ class StudentT(SymmetricLaw):
 
 @dataclass(frozen=True)
 class Laplace(SymmetricLaw):
-    """`f(z) = exp(-|z|) / 2`. The rate that some texts call lambda is `1 / scale`."""
+    """The Laplace distribution, with `f(z) = exp(-|z|) / 2`. The rate that some texts use is `1 / scale`."""
 
     family = "laplace"
     label = Text("Laplace", "Laplace")

@@ -1,4 +1,4 @@
-"""Maximum likelihood for the symmetric laws, on a sorted and standardised sample.
+"""Maximum likelihood for the symmetric distributions, on a sorted and standardised sample.
 
 The search runs over the location and the logarithms of the other parameters, with exact derivatives.
 """
@@ -17,7 +17,8 @@ from engine.stats.laws.newton import ANYWHERE, Expansion, maximise
 from engine.stats.laws.symmetric import Cauchy, Laplace, Logistic, Normal, StudentT
 from engine.text import Text, figure_text
 
-# Below, a few tied values make the likelihood unbounded; above, the law is the normal one.
+# Below these bounds, a few tied values make the likelihood unbounded. Above them, the distribution is the
+# normal one.
 DF_BOUNDS = (0.5, 1000.0)
 
 # For standardised residuals: minus the summed log density, and its first two derivatives at each point.
@@ -31,7 +32,10 @@ def fit_normal(x: Floats) -> LawFit:
 
 
 def fit_laplace(x: Floats) -> LawFit:
-    """The likelihood has a corner at its maximum, so the errors come from the expected information."""
+    """Fit the Laplace distribution.
+
+    The likelihood has no derivative at its maximum, so the standard errors use the expected information.
+    """
     median = float(np.median(x))
     law = Laplace(median, float(np.abs(x - median).mean()))
     error = law.scale / math.sqrt(len(x))
@@ -57,7 +61,7 @@ def fit_t(x: Floats) -> LawFit:
         light = Text(
             " The tails are no heavier than normal.", " Las colas no son más pesadas que las normales."
         )
-        notes.append(bound_note("df", law.df) + (light if law.df > 1 else ""))
+        notes.append(bound_note("df", law.df) + light if law.df > 1 else bound_note("df", law.df))
     errors = dict(zip(law.parameters, top.errors(np.diag([1, law.scale, law.df])), strict=True))
     return LawFit(law, top.loglik, errors, tuple(notes))
 
@@ -71,7 +75,7 @@ def bound_note(name: str, value: float) -> Text:
 
 
 def refuse_ties(x: Floats, share: float) -> None:
-    """With this share of a sorted sample on one value, the scale can shrink to 0 around it."""
+    """Refuse a sorted sample if this share of it is one value, since the fitted scale would shrink to 0."""
     run = max(math.ceil(share * len(x) - 1e-9), 2)
     if (x[run - 1 :] == x[: len(x) - run + 1]).any():
         raise FitError(

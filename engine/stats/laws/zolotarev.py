@@ -13,7 +13,7 @@ from scipy.special import expit, ndtr
 from engine.arrays import Floats
 from engine.stats.laws.quadrature import panel_nodes
 
-# The integral is singular at alpha = 1 but the law is smooth in alpha, so it is interpolated across.
+# The integral is singular at alpha = 1 but the distribution is smooth in alpha, so it is interpolated across.
 _AROUND_ONE = np.array([0.98, 0.99, 1.01, 1.02])
 _LOGITS = np.sinh(np.linspace(-7.2, 7.2, 721))  # of the angle's share of its range
 _NEGLIGIBLE = 32.0  # in natural logarithms
@@ -23,7 +23,7 @@ _TINY = 1e-300
 
 
 def stable_values(alpha: float, beta: float, z: Floats) -> Floats:
-    """The density, `P(Z <= z)` and `P(Z > z)`, stacked on a new first axis."""
+    """Return the density, `P(Z <= z)` and `P(Z > z)`, stacked on a new first axis."""
     if alpha == 2:
         return np.array([np.exp(-z * z / 4) / math.sqrt(4 * math.pi), ndtr(z / 2**0.5), ndtr(-z / 2**0.5)])
     if _AROUND_ONE[1] < alpha < _AROUND_ONE[2]:
@@ -72,7 +72,7 @@ def _log_sine(angle: Floats, supplement: Floats) -> Floats:
 
 
 def _one_side(alpha: float, beta: float, distance: Floats) -> Floats:
-    """The three values at `distance` above `zeta`."""
+    """Return the density and both tails at `distance` above `zeta`."""
     angles = _Angles(alpha, beta)
     if not len(distance) or angles.length == 0:
         return np.tile([[0.0], [1.0], [0.0]], len(distance))
@@ -87,7 +87,7 @@ def _one_side(alpha: float, beta: float, distance: Floats) -> Floats:
 
 
 def _integrals(angles: _Angles, shifts: Floats) -> Floats:
-    """The means over the angle of `g exp(-g)`, `exp(-g)` and `1 - exp(-g)`, for `ln g = shift + ln V`."""
+    """Return the means over the angle of `g exp(-g)`, `exp(-g)` and `1 - exp(-g)`; `ln g = shift + ln V`."""
     coarse = np.maximum.accumulate(angles.log_v(_LOGITS))
     peaks = np.interp(-shifts, coarse, _LOGITS)
     # A light tail has no peak where g = 1: its integrand is greatest where V levels off.

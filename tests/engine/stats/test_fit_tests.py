@@ -74,7 +74,7 @@ def test_the_true_family_ranks_first_and_the_unfitted_are_apart(criterion):
 
 
 def test_no_fit_at_all_is_an_error():
-    with pytest.raises(FitError, match=r"No law could be fitted.*no spread"):
+    with pytest.raises(FitError, match=r"No distribution could be fitted.*no spread"):
         rank_laws([2.0] * 20)
 
 

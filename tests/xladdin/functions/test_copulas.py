@@ -49,3 +49,25 @@ def test_ranks_keep_the_order_of_the_rows():
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         udfs.COPULA_CDF(*arguments)
+
+
+def test_the_matrix_of_each_estimator_matches_scipys_rank_statistics():
+    data = np.random.default_rng(0).standard_t(3, (60, 3)) @ [[1, 0.6, 0], [0, 1, -0.4], [0, 0, 1]]
+    scores = stats.norm.ppf(stats.rankdata(data, axis=0) / 61)
+    tau = np.array([[stats.kendalltau(a, b).statistic for a in data.T] for b in data.T])
+    expected = {
+        "spearman": 2 * np.sin(np.pi / 6 * stats.spearmanr(data).statistic),
+        "kendall": np.sin(np.pi / 2 * tau),
+        "cml": np.corrcoef(scores.T),
+    }
+    for estimator, matrix in expected.items():
+        header, *rows = udfs.COPULA_MATRIX([["a", "b", "c"], *data.tolist()], estimator)
+        assert header[1:] == [row[0] for row in rows] == ["a", "b", "c"]
+        assert np.array([row[1:] for row in rows]) == pytest.approx(matrix)
+
+
+@pytest.mark.parametrize("copula", [("gaussian", -0.4), ("t", 0.5, 4), ("gumbel", 2), ("clayton", 3)])
+def test_the_density_is_the_mixed_derivative_of_the_copula(copula):
+    corners = [[0.3 + across, 0.6 + up] for across in (-1e-3, 1e-3) for up in (-1e-3, 1e-3)]
+    mass = np.ravel(udfs.COPULA_CDF(corners, *copula)) @ [1, -1, -1, 1]
+    assert udfs.COPULA_PDF([[0.3, 0.6]], *copula) == pytest.approx(mass / 4e-6, rel=1e-4)

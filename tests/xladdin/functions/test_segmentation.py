@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from engine.credit.segmentation.sample import simulated_loans
 from engine.errors import InputError
 from engine.stats.montecarlo import generator
 from xladdin import udfs
+from xladdin.registry import functions
 
 
 def cells(frame):
@@ -49,6 +51,7 @@ def test_a_book_small_enough_to_follow_by_hand():
     performing, defaulted = (history[history["bucket"] == name] for name in ("S1", "defaulted"))
     assert [f"{day:%m-%d}" for day in performing["date"]] == ["01-31", "02-29", "03-31", "04-30"]
     assert list(performing["exposure"]) == [440, 220, 280, 100]
+    assert list(performing["accounts"]) == [4, 2, 2, 1]
     assert list(performing["default_rate"]) == pytest.approx([2 / 4, 1 / 2, 1 / 2, 0])
     assert list(performing["ccf"]) == pytest.approx([(150 + 210) / (100 + 200), 150 / 120, 190 / 180, ""])
     cure, workout = (0.9 * 30 + 180) / 1.01 / 210, 0.9 * 60 / 1.01**2 / 150
@@ -196,3 +199,32 @@ def changed(row, column, value):
 def test_refusals_name_the_cause_and_the_place(loans, words):
     with pytest.raises(InputError, match=words):
         udfs.SEGMENT_HISTORY(loans, ONE_BUCKET, 2)
+
+
+def test_the_figures_of_the_rules_follow_from_the_contingency_table():
+    # Levels 0 and 1 default alike, so they merge. Three ordered levels form two groups in two ways.
+    counts = {0.5: (200, 20), 1.5: (200, 22), 2.5: (100, 40)}
+    rows = [[level, int(at < bad)] for level, (size, bad) in counts.items() for at in range(size)]
+    rules = frame_of(udfs.SEGMENT_RULES([["x", "default"], *rows], None, 1))
+    test = stats.chi2_contingency([[358, 42], [60, 40]], correction=False)
+    assert [rules["chi_square"][0], rules["p_value"][0]] == pytest.approx(
+        [test.statistic, 2 * test.pvalue], abs=0, rel=1e-9
+    )
+    assert rules[["node", "parent", "accounts", "defaults", "above", "up_to"]].to_numpy().tolist() == [
+        [1, "", 500, 82, "", ""],
+        [2, 1, 400, 42, "", 1.5],
+        [3, 1, 100, 40, 1.5, ""],
+    ]
+    assert list(rules["default_rate"]) == [82 / 500, 42 / 400, 0.4]
+    assert list(rules["fallback"]) == ["", True, False]
+    spanish = functions()["SEGMENT_RULES"].call([[["x", "default"], *rows]], "es").cells
+    assert [rules["rule"][1], frame_of(spanish)["rule"][1]] == ["x <= 1.5", "x <= 1,5"]
+
+
+def test_lgd_reports_the_exposure_and_the_discounted_net_recovery():
+    rows = [["ead", "recovery", "cost", "months"], [1000, 400, 40, 6], [500, 100, 10, 18]]
+    row = frame_of(udfs.SEGMENT_LGD(rows, 0.21, 0.1)).iloc[0]
+    recovered = (360 - 40) / 1.1 + (90 - 10) / 1.1**3
+    assert [row["ead"], row["recovered"], row["lgd"]] == pytest.approx(
+        [1500, recovered, 1 - recovered / 1500]
+    )

@@ -59,7 +59,7 @@ def test_liquidity_loses_its_run_off_and_its_haircut():
     )
     assert table["loss"]["2001"] == ""
     assert table["notes"]["2001"].startswith("Caution: not replayed: the history does not cover 2001-06-01.")
-    assert "No shock for this method in: crash, twist, slump." in table["notes"]["run"]
+    assert "no shock for this method: crash, twist, slump." in table["notes"]["run"]
 
 
 def test_a_source_cannot_lose_more_than_its_balance():

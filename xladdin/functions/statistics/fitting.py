@@ -1,4 +1,4 @@
-"""Fit laws to a sample, rank them and test them."""
+"""Fit distributions to a sample, rank them and test them."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,7 +9,7 @@ from engine.stats import fit_tests
 from engine.stats.laws import FAMILIES, fit_law, make_law
 from engine.stats.montecarlo import DEFAULT_SEED, generator
 from engine.stats.ranking import CRITERIA, Candidate, Ranking, rank_laws
-from engine.text import Text, join
+from engine.text import Text, figure_text, join
 from xladdin import limits
 from xladdin.functions.statistics.laws import EXAMPLE_LAW, Family, GivenLaw, law_keys
 from xladdin.reading.grid import Grid
@@ -27,10 +27,11 @@ _REFIT_WEIGHTS = {"stable": 150, "beta": 8, "fatigue_life": 8, "lognormal": 4}
 _WORK_IN_CELL, _WORK_IN_FULL_RUN = 60_000_000, 3_600_000_000
 
 _KNOWN_PARAMETERS = Text(
-    "ks_p, ad_p and chi_square_p take the parameters as known, so they flatter a fitted law; "
-    "ks_p_bootstrap, given on request, allows for the fit.",
-    "ks_p, ad_p y chi_square_p suponen parámetros conocidos, así que favorecen a una distribución "
-    "ajustada; ks_p_bootstrap, que se da a pedido, sí considera el ajuste.",
+    "ks_p, ad_p and chi_square_p assume known parameters, so they are too high for a fitted distribution. "
+    "ks_p_bootstrap, which the argument replicates turns on, allows for the fit.",
+    "ks_p, ad_p y chi_square_p suponen parámetros conocidos, así que resultan demasiado altos en una "
+    "distribución "
+    "ajustada. ks_p_bootstrap, que se pide con el argumento replicates, sí considera el ajuste.",
 )
 _RANKING_SIGNIFICANCE = 0.05
 _RANKING_HEADER = (
@@ -41,7 +42,9 @@ _RANKING_HEADER = (
 
 
 def _read_replicates(grid: Grid) -> int:
-    return whole(0)(grid) and whole(LEAST_REPLICATES, 100_000)(grid)
+    if whole(0)(grid) == 0:
+        return 0
+    return whole(LEAST_REPLICATES, 100_000)(grid)
 
 
 def _read_significances(grid: Grid) -> Vector:
@@ -52,7 +55,8 @@ def _read_significances(grid: Grid) -> Vector:
         if not 1e-9 <= level <= 0.5:
             raise InputError(
                 f"a significance level is a fraction from 1e-9 to 0.5, such as 0.05, not {level:g}.",
-                f"un nivel de significancia es una fracción de 1e-9 a 0,5, como 0,05; no {level:g}.",
+                f"un nivel de significancia es una fracción de 1e-9 a 0,5, como 0,05; no "
+                f"{figure_text(level, 'g').es}.",
             )
     return levels
 
@@ -82,8 +86,10 @@ Criterion = Annotated[
     Arg(
         choice(*CRITERIA),
         Text(
-            "What ranks the laws: ks, ad (Anderson-Darling), chi_square or aic. Default: ks.",
-            "Qué ordena las distribuciones: ks, ad (Anderson-Darling), chi_square o aic. Por defecto: ks.",
+            "The statistic that ranks the distributions: ks, ad (Anderson-Darling), chi_square or aic. "
+            "Default: ks.",
+            "El estadístico que ordena las distribuciones: ks, ad (Anderson-Darling), chi_square o aic. Por "
+            "defecto: ks.",
         ),
     ),
 ]
@@ -92,9 +98,10 @@ Replicates = Annotated[
     Arg(
         _read_replicates,
         Text(
-            "Bootstrap samples for a K-S p-value that allows for the fit, such as 199. Default: 0, none.",
+            "Bootstrap samples for a K-S p-value that allows for the fit, such as 199. Default: 0, which "
+            "skips the bootstrap.",
             "Muestras bootstrap para un valor p de K-S que considere el ajuste, por ejemplo 199. "
-            "Por defecto: 0, ninguna.",
+            "Por defecto: 0, que omite el bootstrap.",
         ),
     ),
 ]
@@ -103,8 +110,8 @@ Test = Annotated[
     Arg(
         choice("ks", "ks_exact", "ad", "chi_square"),
         Text(
-            "ks (the limit law, as in printed tables), ks_exact, ad or chi_square.",
-            "ks (la ley límite, como en las tablas impresas), ks_exact, ad o chi_square.",
+            "ks (the asymptotic distribution, as in printed tables), ks_exact, ad or chi_square.",
+            "ks (la distribución asintótica, como en las tablas impresas), ks_exact, ad o chi_square.",
         ),
     ),
 ]
@@ -123,9 +130,10 @@ Size = Annotated[
     Arg(
         whole(1, limits.ROWS),
         Text(
-            "The number of values for K-S; the degrees of freedom for chi-square. Default: none, for ad.",
+            "The number of values for K-S; the degrees of freedom for chi-square. The test ad does not need "
+            "it.",
             "El número de valores para K-S; los grados de libertad para chi-cuadrado. "
-            "Por defecto: ninguno, para ad.",
+            "La prueba ad no lo necesita.",
         ),
     ),
 ]
@@ -138,8 +146,8 @@ def _example_data() -> list[float]:
 @declare(
     Category.STATISTICS,
     Text(
-        "Fits laws by maximum likelihood and ranks them, best first, with their parameters, K-S, "
-        "Anderson-Darling, chi-square, AIC and 5% critical values. A law with no fit comes last.",
+        "Fits distributions by maximum likelihood and ranks them, best first, with their parameters, K-S, "
+        "Anderson-Darling, chi-square, AIC and 5% critical values. One that cannot be fitted comes last.",
         "Ajusta distribuciones por máxima verosimilitud y las ordena, la mejor primero, con sus parámetros, "
         "K-S, Anderson-Darling, chi-cuadrado, AIC y valores críticos al 5%. La que no se ajusta va al final.",
     ),
@@ -200,10 +208,11 @@ def _ranked_row(ranking: Ranking, each: Candidate, rank: int) -> list[object]:
 @declare(
     Category.STATISTICS,
     Text(
-        "Fits one law by maximum likelihood: its parameters, their standard errors, and its moments. "
-        "The result is a law for the other DIST functions.",
+        "Fits one distribution by maximum likelihood: its parameters, their standard errors, and its "
+        "moments. "
+        "The other DIST functions take the result as their argument law.",
         "Ajusta una distribución por máxima verosimilitud: sus parámetros, sus errores estándar y sus "
-        "momentos. El resultado sirve de distribución en las demás funciones DIST.",
+        "momentos. El resultado sirve de argumento law en las demás funciones DIST.",
     ),
     example=lambda: [_example_data(), "glo"],
 )
@@ -218,7 +227,8 @@ def dist_params(data: Data, family: Family) -> Keys:
 @declare(
     Category.STATISTICS,
     Text(
-        "Tests a law against a sample by K-S, Anderson-Darling and chi-square, with the critical value and "
+        "Tests a distribution against a sample by K-S, Anderson-Darling and chi-square, with the critical "
+        "value and "
         "the verdict at 20%, 10%, 5%, 2% and 1%. The parameters are taken as known.",
         "Contrasta una distribución con una muestra por K-S, Anderson-Darling y chi-cuadrado, con el valor "
         "crítico y el veredicto al 20%, 10%, 5%, 2% y 1%. Los parámetros se suponen conocidos.",
@@ -234,8 +244,10 @@ def dist_tests(data: Data, law: GivenLaw) -> Table:
     ]
     notes = [
         Text(
-            "These tests take the parameters as known, so they flatter a law fitted to the same data.",
-            "Estas pruebas suponen parámetros conocidos, así que favorecen a una distribución ajustada a "
+            "These tests assume known parameters, so they reject too seldom if the distribution was fitted "
+            "to the same data.",
+            "Estas pruebas suponen parámetros conocidos, así que rechazan muy poco si la distribución se "
+            "ajustó a "
             "los mismos datos.",
         )
     ]
@@ -255,7 +267,7 @@ def dist_tests(data: Data, law: GivenLaw) -> Table:
 @declare(
     Category.STATISTICS,
     Text(
-        "The critical value of a goodness-of-fit test whose law has known parameters.",
+        "The critical value of a goodness-of-fit test for a distribution with known parameters.",
         "El valor crítico de una prueba de bondad de ajuste, con parámetros conocidos.",
     ),
     example=lambda: ["ks", 0.05, 411],

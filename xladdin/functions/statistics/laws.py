@@ -1,4 +1,4 @@
-"""Quantiles, probabilities, draws, VaR and ES of a fitted or typed law."""
+"""Quantiles, probabilities, draws, VaR and ES of a distribution that was fitted or given."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ from engine.errors import FitError, InputError, LimitError
 from engine.stats.laws import FAMILIES, Law
 from engine.stats.laws.stable import Stable
 from engine.stats.montecarlo import DEFAULT_SEED, run_chunks
-from engine.text import Text
+from engine.text import Text, figure_text
 from xladdin import limits
 from xladdin.reading.grid import Grid
 from xladdin.reading.laws import law_of_row, read_family, read_law
@@ -30,7 +30,8 @@ def _read_probabilities(grid: Grid) -> Vector:
     if len(outside):
         raise InputError(
             f"a probability is a fraction above 0 and below 1, such as 0.99, not {outside[0]:g}.",
-            f"una probabilidad es una fracción mayor que 0 y menor que 1, como 0,99; no {outside[0]:g}.",
+            f"una probabilidad es una fracción mayor que 0 y menor que 1, como 0,99; no "
+            f"{figure_text(outside[0], 'g').es}.",
         )
     return probabilities
 
@@ -53,9 +54,9 @@ GivenLaw = Annotated[
     Arg(
         read_law,
         Text(
-            "The result of DIST_PARAMS, DIST_LAW or DIST_FIT (its first law counts), or a row with the "
+            "The result of DIST_PARAMS, DIST_LAW or DIST_FIT (its first row is used), or a row with the "
             "family, location, scale and shapes.",
-            "El resultado de DIST_PARAMS, DIST_LAW o DIST_FIT (cuenta su primera distribución), o una fila "
+            "El resultado de DIST_PARAMS, DIST_LAW o DIST_FIT (se usa su primera fila), o una fila "
             "con la familia, la localización, la escala y las formas.",
         ),
     ),
@@ -92,7 +93,7 @@ Location = Annotated[
     Arg(
         number(),
         Text(
-            "The centre of the law. For gamma, lognormal, fatigue_life and beta, its lower end.",
+            "The centre of the distribution. For gamma, lognormal, fatigue_life and beta, its lower end.",
             "El centro de la distribución. En gamma, lognormal, fatigue_life y beta, su extremo inferior.",
         ),
     ),
@@ -136,7 +137,8 @@ Outcome = Annotated[
     Arg(
         choice("loss", "gain"),
         Text(
-            "What the law describes: loss, or gain (returns or values, whose risk is in the lower tail). "
+            "What the distribution describes: loss, or gain (returns or values, whose risk is in the lower "
+            "tail). "
             "Default: loss.",
             "Qué describe la distribución: loss (pérdidas), o gain (rendimientos o valores, cuyo riesgo "
             "está en la cola inferior). Por defecto: loss.",
@@ -148,7 +150,7 @@ FromMean = Annotated[
     Arg(
         flag,
         Text(
-            "TRUE measures the loss from the law's mean. Default: FALSE, from 0.",
+            "TRUE measures the loss from the distribution's mean. Default: FALSE, from 0.",
             "VERDADERO mide la pérdida desde la media de la distribución. Por defecto: FALSO, desde 0.",
         ),
     ),
@@ -162,19 +164,23 @@ def law_keys(law: Law) -> Keys:
         values["location_s1"] = law.location_s1
     if law.mean is None:
         notes.append(
-            Text("This law has no mean and no variance.", "Esta distribución no tiene media ni varianza.")
+            Text(
+                "This distribution has no mean and no variance.",
+                "Esta distribución no tiene media ni varianza.",
+            )
         )
     elif law.deviation is None:
-        notes.append(Text("This law has no variance.", "Esta distribución no tiene varianza."))
+        notes.append(Text("This distribution has no variance.", "Esta distribución no tiene varianza."))
     return Keys(values, notes)
 
 
 @declare(
     Category.STATISTICS,
     Text(
-        "A law with your own parameters, for the other DIST functions, with its mean and deviation.",
+        "A distribution with your own parameters, for the other DIST functions, with its mean and standard "
+        "deviation.",
         "Una distribución con sus propios parámetros, para las demás funciones DIST, con su media y "
-        "desviación.",
+        "desviación estándar.",
     ),
     example=lambda: ["glo", 5, 1, -0.2],
 )
@@ -191,8 +197,8 @@ def dist_law(
 @declare(
     Category.STATISTICS,
     Text(
-        "The value that a law stays below with a given probability.",
-        "El valor que una distribución no supera con una probabilidad dada.",
+        "The quantile of a distribution: the value that is not exceeded with a given probability.",
+        "El cuantil de una distribución: el valor que no se supera con una probabilidad dada.",
     ),
     example=lambda: [EXAMPLE_LAW, 0.99],
 )
@@ -203,7 +209,7 @@ def dist_quantile(law: GivenLaw, probability: Probabilities) -> Plain:
 @declare(
     Category.STATISTICS,
     Text(
-        "A law's distribution function: the probability of a value up to x.",
+        "The cumulative distribution function: the probability of a value up to x.",
         "La función de distribución: la probabilidad de un valor menor o igual que x.",
     ),
     example=lambda: [EXAMPLE_LAW, 8.0],
@@ -214,7 +220,7 @@ def dist_cdf(law: GivenLaw, x: Points) -> Plain:
 
 @declare(
     Category.STATISTICS,
-    Text("A law's density at x.", "La densidad de una distribución en x."),
+    Text("A distribution's density at x.", "La densidad de una distribución en x."),
     example=lambda: [EXAMPLE_LAW, 8.0],
 )
 def dist_pdf(law: GivenLaw, x: Points) -> Plain:
@@ -224,7 +230,7 @@ def dist_pdf(law: GivenLaw, x: Points) -> Plain:
 @declare(
     Category.STATISTICS,
     Text(
-        "A column of independent draws from a law. Give each column its own seed.",
+        "A column of independent draws from a distribution. Give each column its own seed.",
         "Una columna de valores simulados e independientes de una distribución. Use otra semilla en cada "
         "columna.",
     ),
@@ -237,7 +243,7 @@ def dist_draws(law: GivenLaw, draws: DrawCount, seed: Seed = DEFAULT_SEED) -> Pl
 @declare(
     Category.STATISTICS,
     Text(
-        "The value at risk of a law. A loss is positive.",
+        "The value at risk of a distribution. A loss is positive.",
         "El valor en riesgo de una distribución. Una pérdida es positiva.",
     ),
     example=lambda: [EXAMPLE_LAW, 0.99],
@@ -252,7 +258,7 @@ def dist_var(law: GivenLaw, p: Levels, outcome: Outcome = "loss", from_mean: Fro
 @declare(
     Category.STATISTICS,
     Text(
-        "The expected shortfall of a law: the mean loss beyond its VaR. A loss is positive.",
+        "The expected shortfall of a distribution: the mean loss beyond its VaR. A loss is positive.",
         "El déficit esperado (ES) de una distribución: la pérdida media más allá de su VaR. Una pérdida es "
         "positiva.",
     ),
@@ -264,7 +270,8 @@ def dist_es(law: GivenLaw, p: Levels, outcome: Outcome = "loss", from_mean: From
         mean = law.upper_tail_mean(level) if outcome == "loss" else law.lower_tail_mean(1 - level)
         if mean is None:
             raise FitError(
-                f"ES does not exist: that tail of this {law.family} law is too heavy to have a mean.",
+                f"ES does not exist: that tail of this {law.family} distribution is too heavy to have a "
+                f"mean.",
                 f"El ES no existe: esa cola de la distribución {law.family} no tiene media.",
             )
         shortfalls.append(mean - origin if outcome == "loss" else origin - mean)
@@ -275,7 +282,7 @@ def _origin(law: Law, from_mean: bool) -> float:
     origin = law.mean if from_mean else 0.0
     if origin is None:
         raise FitError(
-            f"from_mean: this {law.family} law has no mean.",
+            f"from_mean: this {law.family} distribution has no mean.",
             f"from_mean: esta distribución {law.family} no tiene media.",
         )
     return origin

@@ -1,4 +1,4 @@
-"""Peaks over threshold."""
+"""Worksheet functions for peaks over a threshold, with a generalized Pareto tail."""
 
 from typing import Annotated
 
@@ -33,7 +33,7 @@ Threshold = Annotated[
     Arg(
         number(),
         Text(
-            "The tail is the losses above this amount. Default: the one where xi is most stable.",
+            "The tail is the losses above this amount. Default: the threshold at which xi is most stable.",
             "La cola son las pérdidas mayores que este monto. Por defecto: aquel donde xi es más estable.",
         ),
     ),
@@ -42,7 +42,10 @@ Level = Annotated[
     float,
     Arg(
         number(0.5, 0.9999),
-        Text("The level of the intervals. Default: 0.95.", "El nivel de los intervalos. Por defecto: 0,95."),
+        Text(
+            "The confidence level of the intervals. Default: 0.95.",
+            "El nivel de confianza de los intervalos. Por defecto: 0,95.",
+        ),
     ),
 ]
 PointCount = Annotated[
@@ -50,7 +53,7 @@ PointCount = Annotated[
     Arg(
         whole(2, 500),
         Text(
-            f"The most thresholds to list. Default: {POINTS}.",
+            f"The maximum number of thresholds to list. Default: {POINTS}.",
             f"El máximo de umbrales en la lista. Por defecto: {POINTS}.",
         ),
     ),
@@ -79,7 +82,7 @@ def _example_losses() -> list[float]:
 @declare(
     Category.STATISTICS,
     Text(
-        "Fits a generalized Pareto law to the losses above a threshold, by maximum likelihood.",
+        "Fits a generalized Pareto distribution to the losses above a threshold, by maximum likelihood.",
         "Ajusta una distribución de Pareto generalizada a las pérdidas sobre un umbral, por máxima "
         "verosimilitud.",
     ),
@@ -170,10 +173,11 @@ def gpd_mean_excess(losses: Losses, points: PointCount = POINTS) -> Table:
 @declare(
     Category.STATISTICS,
     Text(
-        "The generalized Pareto fit over a range of thresholds. Above a good one, xi and the modified scale "
-        "hold steady. By default the GPD functions take the row with the least criterion.",
+        "The generalized Pareto fit over a range of thresholds. Above a good threshold, xi and the modified "
+        "scale "
+        "are stable. By default the GPD functions use the row with the lowest criterion.",
         "El ajuste de Pareto generalizada en una serie de umbrales. Sobre uno bueno, xi y la escala "
-        "modificada se mantienen. Por defecto las funciones GPD toman la fila con el menor criterio.",
+        "modificada son estables. Por defecto las funciones GPD toman la fila con el menor criterio.",
     ),
     example=lambda: [_example_losses()],
 )

@@ -1,4 +1,4 @@
-"""Loan tables, from a range or from a file too large for one, as a checked view in DuckDB."""
+"""Reads a table of loans, from a range or from a file, into a checked view in DuckDB."""
 
 from xladdin.reading.loans.layout import Wanted, parse_predictors
 from xladdin.reading.loans.opening import open_file, open_grid

@@ -1,4 +1,4 @@
-"""Every row of a loan table is checked, in one pass of sums, before any is used."""
+"""Checks every row of a loan table before any is used, from the census: its sums by date and product."""
 
 import math
 import re
@@ -44,7 +44,7 @@ _ORDER_ADVICE = Text(
 
 
 def checked_book(typed: Typed, parsed: str, layout: Layout, wanted: Wanted, options: FileOptions) -> Book:
-    """`parsed` holds the rows of `typed.parsed()`, perhaps from a quicker copy."""
+    """Check the loans and return them as a book. `parsed` is `typed.parsed()`, or a faster copy of it."""
     connection, table, dated = typed.connection, typed.finished(parsed), "date" in layout.roles
     verified = [position(layout.names, name) for name in options.verified]
     screen = Screen(typed, table, layout, wanted, marked_names(layout, verified))
@@ -77,10 +77,11 @@ def checked_book(typed: Typed, parsed: str, layout: Layout, wanted: Wanted, opti
         )
     months = _unbroken(set(census["month"]))
     connection.register("calendar_frame", census[["day", "month"]].drop_duplicates())
+    day = "day::DATE" if _is_dated(census) else "day"
     state = "flag AS in_default, false AS outcome" if dated else "0 AS in_default, flag = 1 AS outcome"
     connection.execute(
         f"""CREATE TEMP TABLE calendar AS
-        SELECT day{"::DATE" * _is_dated(census)} AS day, month::INTEGER AS month FROM calendar_frame;
+        SELECT {day} AS day, month::INTEGER AS month FROM calendar_frame;
         CREATE TEMP VIEW loans AS SELECT * EXCLUDE (flag) REPLACE (greatest(balance, 0) AS balance,
             coalesce(recovery, 0) AS recovery, coalesce(cost, 0) AS cost), {state}
         FROM {reading.finished(parsed, checked=True)} JOIN calendar USING (day)"""
@@ -249,7 +250,7 @@ def _month(day: date) -> int:
 
 
 def _months(screen: Screen, days: pd.Series, options: FileOptions) -> list[int]:
-    """-1 for a day after the last one asked for."""
+    """Return the month of each day, or -1 for a day after the last one that was asked for."""
     cells = days.tolist()
 
     def where(index: int) -> Text:

@@ -1,4 +1,4 @@
-"""From a source's own columns to typed ones, and the search for a row that cannot be used."""
+"""Turns a source's columns into typed fields, and locates a row that cannot be used."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -90,16 +90,16 @@ class Typed:
         )
 
     def advice(self, text: Text) -> Text | str:
-        """Words about a flag of the command, which a worksheet function does not have."""
+        """Return advice about a flag of the command, or nothing if the loans come from a worksheet."""
         return text if self.source.facts else ""
 
     def refusal(self, field: str, condition: str, why: Callable[[str], Text]) -> InputError:
-        """Names the first row that meets `condition`. `why` gets the quoted text of its `field`."""
+        """Return an error that names the first row to meet `condition`. `why` gets its quoted `field`."""
         place, raw = self.locate(field, condition)
         return InputError.of(why(quote(raw))).at(place)
 
     def locate(self, field: str, condition: str, account: bool = True) -> tuple[Text, str]:
-        """The place of the first row that meets `condition`, and its `field` as it was written."""
+        """Return the place of the first row that meets `condition`, and its `field` as it was written."""
         origin = self.origins[field]
         numbered = self.finished(self.parsed(record=ROW_NUMBER, raw=f"c{origin}"))
         record, raw, number = self.connection.execute(
@@ -184,7 +184,7 @@ def typed_columns(
 
 
 def _decimal_mark(connection: "DuckDBPyConnection", source: Source, written: list[int]) -> Mark:
-    """By the evidence of the first rows or, if they have none, of the first values with a mark."""
+    """Infer the decimal mark from the first rows or, failing that, from the first values that have one."""
     cells = [cell for column in written for cell in source.head[column] if isinstance(cell, str)]
     if (mark := proven_mark(map(parse_numeral, cells))) or not written:
         return mark or "."

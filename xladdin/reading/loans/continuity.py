@@ -1,4 +1,4 @@
-"""Signs that accounts cannot be followed from month to month, which lowers default rates unseen."""
+"""Detects accounts that cannot be followed from month to month, which would silently lower default rates."""
 
 from collections.abc import Iterable
 
@@ -18,7 +18,7 @@ _WHY = Text(
 
 
 def continuity_notes(census: pd.DataFrame) -> list[Text]:
-    """From the `rows` and the `sketch` of each `month` and `product`. One note at most for a product."""
+    """Return at most one caution for each product, from the `rows` and the `sketch` of each `month`."""
     notes = []
     for product, own in census.groupby("product"):
         rows = own.groupby("month")["rows"].sum()
@@ -28,7 +28,7 @@ def continuity_notes(census: pd.DataFrame) -> list[Text]:
             has, when = rows.get(following, 0), f"{month_end(following):%Y-%m}"
             if has < _SHORT_MONTH * had:
                 note = Text(
-                    f"its rows fall from {had:,} to {has:,} in {when}; check that the month is whole.",
+                    f"its rows fall from {had:,} to {has:,} in {when}; check that the month is complete.",
                     f"sus filas bajan de {had} a {has} en {when}; compruebe que el mes esté completo.",
                 )
             elif _most_leave(sketches[month], sketches[following]):
@@ -48,6 +48,9 @@ def _lowest(sketches: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _most_leave(before: np.ndarray, after: np.ndarray) -> bool:
-    """Only a hash within the later sketch's reach can be looked for in it."""
+    """Return whether most of the sampled accounts are absent a month later.
+
+    A sketch holds only the lowest hashes, so those above the later sketch's largest are left out.
+    """
     reached = before[before <= after[-1]]
     return len(reached) >= _FEW_SKETCHED and bool(np.isin(reached, after).mean() < _FEW_STAYING)

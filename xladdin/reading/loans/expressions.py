@@ -1,6 +1,6 @@
-"""SQL that turns a column, as its source typed it, into numbers, flags or names.
+"""SQL that turns a column, whatever its type in the source, into numbers, flags or names.
 
-A value that cannot be read becomes `inf`, or 2 for a flag, so that one pass of sums finds any such.
+A value that cannot be read becomes `inf`, or 2 for a flag, so that one aggregate query finds it.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _NO = "('0', '0.0', '0.00', '0,0', '0,00', 'false', 'falso', 'no', 'n')"
 
 @dataclass(frozen=True)
 class Column:
-    """`missing` lists the user's own ways of writing "no value"."""
+    """A column of the source. `missing` lists the user's own ways of writing "no value"."""
 
     name: str
     type: str
@@ -30,7 +30,7 @@ class Column:
         return self.type in (*WHOLE_TYPES, "FLOAT", "DOUBLE") or self.type.startswith("DECIMAL")
 
     def text(self) -> str:
-        """A whole number reads the same whatever its type, and an accent however it is stored."""
+        """Return SQL for the column as text, the same for every numeric type and every form of an accent."""
         name = self.name
         if self.is_number and self.type not in WHOLE_TYPES:
             whole = f"{name} = trunc({name}) AND abs({name}) < 1e18"
@@ -42,7 +42,7 @@ class Column:
         return shown
 
     def key(self) -> str:
-        """Empty text is left as it is."""
+        """Return SQL for the column as an account number. Empty text is left as it is."""
         if self.type in WHOLE_TYPES:
             return self.name
         return f"trim({self.name})" if self.type == "VARCHAR" and not self.missing else self.text()
@@ -63,10 +63,10 @@ class Column:
             WHEN {word} IN {_YES} THEN 1 WHEN {word} IS NOT NULL THEN 2 END)::TINYINT"""
 
     def number(self, mark: Mark, percent: bool) -> str:
-        """With `percent`, every value but 0 must carry the sign. NaN is left as it is."""
+        """Return SQL for the column as numbers. With `percent`, every value but 0 needs the sign."""
         if self.is_number and not self.missing:
             # Through text, a single-precision 0.1 is the 0.1 that a CSV would hold.
-            return f"{self.name}{'::VARCHAR' * (self.type == 'FLOAT')}::DOUBLE"
+            return f"{self.name}::VARCHAR::DOUBLE" if self.type == "FLOAT" else f"{self.name}::DOUBLE"
         mark = "." if self.is_number else mark
         # DuckDB's normalisation ends a text at a NUL, which would leave the digits before it as the value.
         whole = f"replace({self.name}::VARCHAR, chr(0), '?')"
@@ -78,11 +78,10 @@ class Column:
         digits = rf"(?:{grouped}|\d+)(?:[{mark}]\d+)?"
         amount = f"{digits} ?%" if percent else f"(?:{_CURRENCY} ?)?{digits}(?: ?{_CURRENCY})?"
         forms = rf"[-\x{{2212}}+]?{amount}|\({amount}\)|{amount}-|{_CURRENCY} ?-{digits}"
-        unsigned = (
-            f"regexp_replace({text}, {literal(_CURRENCY)}, '', 'g')"  # the point of "S/." is no decimal
-        )
+        # The currency is removed first, since the point of "S/." is not a decimal mark.
+        unsigned = f"regexp_replace({text}, {literal(_CURRENCY)}, '', 'g')"
         plain = f"replace(regexp_replace({unsigned}, '[^0-9{mark}]', '', 'g'), ',', '.')"
-        value = f"({plain} || '{'e-2' * percent}')::DOUBLE"
+        value = f"({plain} || 'e-2')::DOUBLE" if percent else f"({plain})::DOUBLE"
         negative = rf"regexp_matches({text}, '[-(\x{{2212}}]')"
         quick = f"TRY_CAST({bare} AS DOUBLE)"
         return f"""coalesce({f"CASE WHEN {quick} = 0 THEN 0 END" if percent else quick}, CASE

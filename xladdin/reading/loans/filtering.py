@@ -1,4 +1,4 @@
-"""`--where` on a loan file. Values match as in any other file."""
+"""Applies `--where` to a loan file. Values match as they do in any other file."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ _MOST_VALUES = 10_000
 def kept_rows(
     connection: "DuckDBPyConnection", source: Source, columns: dict[int, Column], conditions: Sequence[str]
 ) -> str:
-    """SQL that is true for the rows that meet the conditions."""
+    """Return SQL that is true for the rows that meet the conditions."""
     by_column: dict[int, list[str]] = {}
     for condition in conditions:
         name, keeps, value = split_condition(condition)

@@ -1,4 +1,4 @@
-"""Which column of a loan table plays which part."""
+"""Finds the role of each column of a loan table."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -30,16 +30,17 @@ _KINDS: dict[str, Kind] = {
     "ordinal": "ordinal", "nominal": "nominal",
 }  # fmt: skip
 
-# By name; None where the column's values decide the kind.
+# The predictors that were asked for, by name. None means that the column's values decide the kind.
 Asked = Mapping[str, Predictor | None]
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The predictors are those of the `rules`, else those asked for, else every other column.
+    """How the user wants a loan table to be read.
 
-    `columns` gives the header of a role, or "" for none. With `default_at`, the default column is a
-    number such as days past due, and means default from that value up.
+    The predictors are those of the `rules` if there are any, or else those asked for, or else every column
+    without a role. `columns` gives the header of a role, or "" for none. With `default_at`, the default
+    column is a number such as days past due, and means default from that value up.
     """
 
     predictors: Asked | None = None
@@ -65,13 +66,13 @@ class Layout:
         return [*AMOUNTS, *(f"p{index}" for index, each in enumerate(self.predictors) if each.numeric)]
 
     def numeric(self, wanted: Wanted) -> list[int]:
-        roles = (*AMOUNTS, *["default"] * (wanted.default_at is not None))
+        roles = AMOUNTS if wanted.default_at is None else (*AMOUNTS, "default")
         amounts = [column for role, column in self.roles.items() if role in roles]
         return [*amounts, *(column for each, column in self.predictors.items() if each.numeric)]
 
 
 def parse_predictors(entries: Sequence[str]) -> Asked:
-    """Each is `name`, `name:kind`, or `name:low<middle<high` for named levels in order."""
+    """Read entries of the form `name`, `name:kind`, or `name:low<middle<high` for ordered levels."""
     asked: dict[str, Predictor | None] = {}
     for entry in entries:
         name, colon, kind = (part.strip() for part in entry.partition(":"))
@@ -91,7 +92,7 @@ def parse_predictors(entries: Sequence[str]) -> Asked:
 
 
 def names_a_role(header: Sequence[str], wanted: Wanted) -> bool:
-    """Whether this row could be the header."""
+    """Return whether a row names a known column, and so could be the header."""
     known = [*ROLES, *(alias for aliases in ROLES.values() for alias in aliases)]
     known += [name for name in wanted.columns.values() if not name.isdigit()]  # a position is in any row
     known += wanted.rules.predictors if wanted.rules else ()
@@ -99,7 +100,7 @@ def names_a_role(header: Sequence[str], wanted: Wanted) -> bool:
 
 
 def find_layout(names: Sequence[str], head: Sequence[Sequence[Cell]], wanted: Wanted) -> Layout:
-    """`head` has some cells of each column, to tell numbers from names."""
+    """Find the roles and predictors. `head` has some cells of each column, to tell numbers from names."""
     roles = _find_roles(names, wanted)
     notes: tuple[Text, ...] = ()
     asked = wanted.predictors
@@ -146,8 +147,10 @@ def _find_roles(names: Sequence[str], wanted: Wanted) -> dict[str, int]:
     free = [None if column in named.values() else name for column, name in enumerate(names)]
     fields = [Field(role, "text", aliases) for role, aliases in ROLES.items() if role not in wanted.columns]
     roles = match_header(free, fields) | named
-    needed = [*["default"] * (not wanted.rules), *["account"] * ("date" in roles)]
-    for role in (*needed, *["recovery"] * ("cost" in roles and "date" in roles)):
+    needed = [] if wanted.rules else ["default"]
+    if "date" in roles:
+        needed += ["account", "recovery"] if "cost" in roles else ["account"]
+    for role in needed:
         if role not in roles:
             known, given = listed([role, *ROLES[role]], 3).en, listed(names, 12).en
             raise InputError(
@@ -160,7 +163,7 @@ def _find_roles(names: Sequence[str], wanted: Wanted) -> dict[str, int]:
 
 
 def position(names: Sequence[str], name: str) -> int:
-    """By its header or, if none is that, by its position from 1."""
+    """Find a column by its header or, failing that, by its position counted from 1."""
     exact = [column for column, each in enumerate(names) if each == name]
     found = exact or [column for column, each in enumerate(names) if fold(each) == fold(name) != ""]
     if len(found) > 1:
@@ -183,7 +186,7 @@ def _filled(cells: Sequence[Cell]) -> list[Cell]:
 
 
 def _holds_numbers(cells: Sequence[Cell]) -> bool:
-    """By majority, so that a stray word among numbers is refused, and does not make them names."""
+    """Return whether most cells are numbers. A stray word among them is then refused, not made a category."""
     filled = _filled(cells)
     read = cache(parse_numeral)  # most columns repeat a few values
     numbers = [read(cell) if isinstance(cell, str) else as_number(cell) for cell in filled]

@@ -37,7 +37,7 @@ _MARK = "riskbook row mark"
 def open_file(
     path: Path, wanted: Wanted, options: FileOptions, memory_gb: float = MEMORY_GB
 ) -> Iterator[tuple[Book, dict[str, str]]]:
-    """The book, and how the file was understood."""
+    """Open a loan file. Yield the book, and facts on how the file was read."""
     import duckdb
 
     unreadable = (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
@@ -129,7 +129,7 @@ def _copied(typed: Typed, path: Path) -> Typed:
 
 @contextmanager
 def open_grid(grid: Grid, wanted: Wanted) -> Iterator[tuple[Book, Records]]:
-    """The book, and the rows of the range that it holds. The first row is the header."""
+    """Open a range whose first row is the header. Yield the book, and the rows that it was made from."""
     grid = grid.trimmed()
     top = top_row(grid)
     names = [label(cell) for cell in grid.rows[top]]

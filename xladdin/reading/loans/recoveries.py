@@ -22,11 +22,11 @@ _FIELDS = (
     Field("cost", "number", ROLES["cost"], required=False),
     Field("months", "number", ("meses", "lag", "rezago"), required=False),
     *(Field(role, "text", ROLES[role], required=False) for role in ("product", "asset_class", "account")),
-    # Not found under any header for dates: that of a payment would cut a loan into several cohorts.
+    # A general header such as "date" is not accepted: a payment's date would split a loan among cohorts.
     Field("default_date", "text", ("fecha de incumplimiento", "fecha incumplimiento"), required=False),
 )
 _REPEATED_EAD = Text(
-    "many rows repeat an ead, and each counts as a loan; if they are payments of one, add the "
+    "many rows repeat an ead, and each counts as a loan; if they are payments on one loan, add the "
     "column account.",
     "muchas filas repiten un ead, y cada una cuenta como un crédito; si son pagos de uno solo, agregue la "
     "columna account.",
@@ -35,7 +35,7 @@ _REPEATED_EAD = Text(
 
 @dataclass(frozen=True)
 class Recoveries:
-    """`frame` counts each loan's `ead` on its first row only."""
+    """Defaulted loans and their recoveries. `frame` has each loan's `ead` on its first row only."""
 
     frame: pd.DataFrame
     notes: tuple[Text, ...]

@@ -53,7 +53,7 @@ def _field(name: str, cell: Cell) -> object:
 
 
 def rules_json(rules: Rules, language: Language) -> str:
-    """A list of nodes, one on each line, so that two months' rules can be compared."""
+    """Write the rules as a JSON list with a node on each line, so that two versions are easy to compare."""
     records = [record | {"rule": translate(record["rule"], language)} for record in to_records(rules)]
     return "[\n" + ",\n".join(json.dumps(record, ensure_ascii=False) for record in records) + "\n]\n"
 
@@ -64,7 +64,9 @@ def load_rules(path: Path) -> Rules:
         if not is_workbook(content):
             text, encoding, _ = decode(content, None)
             rules = from_records(json.loads(unicodedata.normalize("NFC", text)))
-            return replace(rules, notes=(_WINDOWS_TEXT.prefixed(path.name),) * (encoding == "cp1252"))
+            if encoding == "cp1252":
+                return replace(rules, notes=(_WINDOWS_TEXT.prefixed(path.name),))
+            return rules
         titles = (fold(RULES_SHEET.en), fold(RULES_SHEET.es))
         sheet = next((name for name in sheet_names(content) if fold(name) in titles), None)
         return read_rules(read_workbook(content, sheet).grid)

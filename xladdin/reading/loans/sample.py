@@ -10,7 +10,7 @@ from xladdin.saving import replacing
 
 
 def write_sample(path: Path, accounts: int, months: int, seed: int = DEFAULT_SEED) -> None:
-    """As Parquet if the name ends so, else as CSV. Only a month is in memory at a time."""
+    """Write simulated loans, as Parquet if the name ends in .parquet, or else as CSV, a month at a time."""
     import duckdb
 
     with replacing(path) as output, database() as (connection, scratch):

@@ -1,6 +1,7 @@
-"""Checks of a loan table for ordinary slips, alike for a range and for a file.
+"""Checks a loan table for common mistakes, in the same way for a range and for a file.
 
-They work from the census. Only what it gives reason to suspect costs another pass over the rows.
+The checks use the census, which is the table of sums by date and product. The rows are read again only when
+those sums suggest a mistake.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,7 +42,7 @@ def count_of(condition: str) -> str:
 
 
 def census_columns(layout: Layout) -> str:
-    """SQL for the sums that the checks need of each date and product."""
+    """Return SQL for the sums that the checks need for each date and product."""
     ends = "".join(
         f", min({field}) AS least_{field}, max({field}) AS most_{field}" for field in layout.number_fields
     )
@@ -51,7 +52,7 @@ def census_columns(layout: Layout) -> str:
 
 @dataclass(frozen=True)
 class Screen:
-    """`table` is SQL for the typed rows, and `names` has the source's headers with the user's marks."""
+    """The checks of one loan table. `table` is SQL for its typed rows, and `names` has its marked headers."""
 
     typed: Typed
     table: str
@@ -63,7 +64,7 @@ class Screen:
         return self.names[self.typed.origins[field]]
 
     def named_totals(self) -> list[Text]:
-        """An account named as a total. This comes first, as its other cells would get misleading refusals."""
+        """Check for an account named as a total. It runs first, as such a row causes misleading refusals."""
         if "account" not in self.layout.roles:
             return []
         stems = literal(f"(?i){'|'.join(SUMMARY_STEMS)}")
@@ -75,7 +76,11 @@ class Screen:
         return self._by_name("account", [name for (name,) in found])
 
     def closing_dates(self, ordinals: np.ndarray) -> None:
-        """Swapped dates put a year's rows in one month. That cannot be run, so no mark lifts the refusal."""
+        """Refuse dates whose day and month were swapped.
+
+        A year's rows would fall in one month and could not be used, so the mark `(verified)` does not lift
+        this.
+        """
         days = pd.to_datetime([pd.Timestamp.fromordinal(each) for each in np.unique(ordinals).tolist()])
         if finding := months_as_days(dates_series(days, np.arange(len(days)), None, ())):
             advice = self.typed.advice(Text(", or use --date-order", ", o use --date-order"))
@@ -105,7 +110,7 @@ class Screen:
         return screen_names(names, where, [self.header(field), *self.names])
 
     def _codes(self, field: str, census: pd.DataFrame) -> list[Text]:
-        """A code that lies far from the values is the least or the greatest of them."""
+        """Check for a code such as -999, which would be the least or the greatest value of its column."""
         if not np.isin([census[f"least_{field}"].min(), census[f"most_{field}"].max()], MISSING_CODES).any():
             return []
         coded = f"{field} IN ({', '.join(map(literal, MISSING_CODES))})"
@@ -132,7 +137,7 @@ class Screen:
         return []
 
     def _summed_balances(self, census: pd.DataFrame) -> list[Text]:
-        """A row with no telling name whose balance is that of the rest of its date, or of its product."""
+        """Check for a row whose balance is the sum of the others of its date, or of its date and product."""
         if "balance" not in self.layout.roles:
             return []
         for keys in (["day"], ["day", "product"]):
@@ -151,7 +156,10 @@ class Screen:
         return []
 
     def _flag(self, census: pd.DataFrame) -> list[Text]:
-        """Defaults pile up in a file that keeps them, so the first month must be mostly in default too."""
+        """Check for a flag that is 1 for a good loan.
+
+        Defaults accumulate in a file that keeps them, so the first month must be mostly in default too.
+        """
         if "default" not in self.layout.roles or (self.wanted.rules and "date" not in self.layout.roles):
             return []
 
@@ -192,7 +200,7 @@ class Screen:
         return [doubt(COSTS_EXCEED)] if cost > recovery > 0 else []
 
     def _months(self, census: pd.DataFrame) -> Iterator[Text]:
-        """Each product's monthly sums move smoothly, even where its accounts do not."""
+        """Check for jumps in each product's monthly sums, which normally move smoothly."""
         for product, own in census.groupby("product"):
             sums = own.groupby("month").agg(
                 {"rows": "sum", "flagged": "sum", "zeros": "sum", "balance": "sum", "most_balance": "max"}
@@ -222,7 +230,7 @@ class Screen:
 
 
 def marked_names(layout: Layout, verified: Sequence[int]) -> list[str]:
-    """The headers, with the mark on those at the `verified` positions."""
+    """Return the headers, with the mark `(verified)` on those at the given positions."""
     return [
         f"{name} {MARK.en}" if column in verified and not is_verified(name) else name
         for column, name in enumerate(layout.names)
@@ -256,13 +264,14 @@ def _zero_balances(sums: pd.DataFrame) -> tuple[int, Text] | None:
     shares, rows = (sums["zeros"] / sums["rows"]).to_numpy(), sums["rows"].to_numpy()
     usual = np.minimum(shares[:-1], 0.5)
     chance = 4 * np.sqrt(2 * np.maximum(usual, 1 / rows[1:]) / rows[1:])
-    rises = np.flatnonzero(np.diff(shares) > np.maximum(_MORE_ZEROS * (usual > 0) + 0.02, chance))
+    rises = np.flatnonzero(np.diff(shares) > np.maximum(np.where(usual > 0, _MORE_ZEROS, 0) + 0.02, chance))
     if not len(rises):
         return None
     had, has = shares[rises[0] : rises[0] + 2]
     return int(rises[0]) + 1, Text(
-        f"{has:.0%} of the balances are zero, and {had:.0%} were the month before; check the lookup.",
-        f"el {has:.0%} de los saldos es cero, y el mes anterior era el {had:.0%}; revise la búsqueda.",
+        f"{has:.0%} of the balances are zero, and {had:.0%} were the month before; check how they were "
+        f"filled in.",
+        f"el {has:.0%} de los saldos es cero, y el mes anterior era el {had:.0%}; revise cómo se llenaron.",
     )
 
 

@@ -67,7 +67,7 @@ def parquet_source(connection: "DuckDBPyConnection", path: Path) -> Source:
 
 
 def text_source(path: Path, scratch: Path, options: FileOptions, wanted: Wanted, copy: bool) -> Source:
-    """DuckDB reads plain UTF-8 in place. Anything else, or with `copy`, goes through a clean copy."""
+    """Open a CSV file. It is first copied to clean UTF-8 if it needs that, or if `copy` is set."""
     with path.open("rb") as file:
         start = file.read(_HEAD_BYTES)
     if len(start) == _HEAD_BYTES:
@@ -111,7 +111,7 @@ def text_source(path: Path, scratch: Path, options: FileOptions, wanted: Wanted,
 
 
 def with_late_values(connection: "DuckDBPyConnection", source: Source, columns: Iterable[int]) -> Source:
-    """A column may be blank for the product that comes first, and its later values then tell its kind."""
+    """Add later values to the head of any column that starts blank, so that its kind can be told."""
     head = list(source.head)
     if blank := [column for column in columns if not any(head[column])]:
         ends = ", ".join(f"[min(c{column}::VARCHAR), max(c{column}::VARCHAR)]" for column in blank)
@@ -122,15 +122,15 @@ def with_late_values(connection: "DuckDBPyConnection", source: Source, columns: 
 
 
 def path_literal(path: Path) -> str:
-    """DuckDB would read `*`, `?` and `[` in a file's name as a pattern."""
+    """Quote a path for SQL, escaping the `*`, `?` and `[` that DuckDB would read as a pattern."""
     return literal(glob.escape(str(path.resolve())))
 
 
 def explain_unreadable(message: str) -> InputError:
-    """From DuckDB's message, which runs over many lines."""
+    """Turn DuckDB's message, which has many lines, into a one-line error."""
     if line := re.search(r"CSV Error on Line: (\d+)", message):
         return InputError(
-            f"line {line[1]} does not have the header's columns, or has a stray quotation mark; mend it, "
+            f"line {line[1]} does not have the header's columns, or has a stray quotation mark; correct it, "
             "or use --last-row if the table ends above it.",
             f"la línea {line[1]} no tiene las columnas del encabezado, o tiene comillas sueltas; corríjala, "
             "o use --last-row si la tabla termina antes.",
@@ -140,14 +140,14 @@ def explain_unreadable(message: str) -> InputError:
 
 
 def _whole_characters(start: bytes) -> bytes:
-    """Without a character that the cut may have split."""
+    """Cut the start of a file at its last line break, so that no character is split."""
     if b"\x00" in start[:4096]:
         return start
     return start[: max(start.rfind(b"\n"), start.rfind(b"\r")) + 1] or start
 
 
 def _no_header(lines: Sequence[str], options: FileOptions) -> tuple[int, str, list[str]]:
-    """The columns are named by their position. A comma is tried last, as it may be a decimal mark."""
+    """Name the columns by position. The comma is tried last, since it may be a decimal mark."""
     first = next((line[:100_000] for line in lines if line.strip()), "")
     delimiter = named_delimiter(options.delimiter) or next((mark for mark in "\t|;," if mark in first), ",")
     fields = next(csv.reader([first], delimiter=delimiter, skipinitialspace=True), [])
@@ -155,7 +155,7 @@ def _no_header(lines: Sequence[str], options: FileOptions) -> tuple[int, str, li
 
 
 def _find_header(lines: Sequence[str], options: FileOptions, wanted: Wanted) -> tuple[int, str, list[str]]:
-    """Of the first lines that name a known column, the one with the most names."""
+    """Find the header: the first line that names a known column and is much wider than a title."""
     asked = named_delimiter(options.delimiter)
     numbers = (
         range(options.header_row - 1, options.header_row) if options.header_row else range(_MOST_TITLE_LINES)
@@ -184,7 +184,7 @@ def _find_header(lines: Sequence[str], options: FileOptions, wanted: Wanted) -> 
 
 
 def _lines(path: Path, encoding: str, options: FileOptions, notes: list[Text]) -> Iterator[str]:
-    """Unless the encoding is known, each line that is not UTF-8 is Windows text."""
+    """Yield the lines of a file. Unless the encoding is known, a line that is not UTF-8 is Windows-1252."""
     guessing = not options.encoding and encoding in ("utf-8", "cp1252")
     errors = "surrogateescape" if guessing else "strict"
     with path.open(encoding="utf-8" if guessing else codecs.lookup(encoding).name, errors=errors) as file:

@@ -25,10 +25,13 @@ _FORMULA_START = r"^([-=+@])"
 
 
 def segment_file(request: Request, folder: Path, language: Language) -> tuple[list[Path], list[Text]]:
-    """The files written, and the notes. Stored rules on a file too short for a history list the accounts."""
+    """Segment a loan file, and return the files written and the notes.
+
+    If stored rules are applied to a file that is too short for a history, the accounts are listed instead.
+    """
     grows = request.rules_file is None
     if folder.is_dir():
-        for name in (WORKBOOK, HISTORY, ACCOUNTS, *[RULES] * grows):
+        for name in (WORKBOOK, HISTORY, ACCOUNTS, RULES) if grows else (WORKBOOK, HISTORY, ACCOUNTS):
             check_output(folder / name, request.inputs)
     with (
         staging(folder, request.inputs) as stage,
@@ -63,7 +66,7 @@ def _write_history(
         return None, [note]
     history = bucket_history(book, rules, request.workout, request.window, request.current_exposure)
     frame, notes = history.frame, list(history.notes)
-    # As in `_as_text`.
+    # A tab keeps a spreadsheet from running a name as a formula.
     names = {
         name: frame[name].str.replace(_FORMULA_START, "\t\\1", regex=True) for name in ("product", "bucket")
     }
@@ -82,7 +85,7 @@ def _write_history(
 
 
 def _write_accounts(book: Book, rules: Rules, path: Path) -> tuple[pd.DataFrame, list[Text]]:
-    """Returns each bucket's totals, and the notes."""
+    """Write each account's bucket. Return each bucket's totals, and the notes."""
     import duckdb
 
     query, notes = assignments(book, rules, latest_only=True)
@@ -94,11 +97,11 @@ def _write_accounts(book: Book, rules: Rules, path: Path) -> tuple[pd.DataFrame,
         book.connection.execute(f"COPY ({rows}) TO {literal(str(path.resolve()))} (FORMAT csv, HEADER)")
     except duckdb.IOException as error:
         raise OSError(str(error)) from None
-    exposure = ", fsum(balance) AS exposure" * ("balance" in book.roles)
+    exposure = ", fsum(balance) AS exposure" if "balance" in book.roles else ""
     totals = f"SELECT product, bucket, count(*) AS accounts {exposure} FROM ({query}) GROUP BY ALL"
     return book.connection.execute(totals).df(), [note.prefixed(ACCOUNTS) for note in notes]
 
 
 def _as_text(column: str) -> str:
-    """After a tab, a spreadsheet does not take a name for a formula. Riskbook's readers drop the tab."""
+    """Put a tab before a name that a spreadsheet would run as a formula. Riskbook's readers drop the tab."""
     return rf"regexp_replace({column}::VARCHAR, '{_FORMULA_START}', chr(9) || '\1')"

@@ -1,4 +1,4 @@
-"""Several files that belong together, written all or none."""
+"""Writes a set of files so that either all of them change or none does."""
 
 import os
 import shutil

@@ -48,10 +48,10 @@ _HISTORY_COLUMNS = (
     Column("exposure", Text("Exposure", "Exposición"), styles.AMOUNT),
 )
 _SETTINGS = {
-    "depth": Text("Most splits", "Máximo de divisiones"),
-    "min_accounts": Text("Fewest accounts", "Mínimo de cuentas"),
-    "min_share": Text("Least share", "Fracción mínima"),
-    "significance": Text("Level of the tests", "Nivel de las pruebas"),
+    "depth": Text("Maximum depth of the tree", "Profundidad máxima del árbol"),
+    "min_accounts": Text("Minimum accounts in a bucket", "Mínimo de cuentas por cubeta"),
+    "min_share": Text("Minimum share", "Fracción mínima"),
+    "significance": Text("Significance level", "Nivel de significancia"),
     "default_at": Text("Default from", "Incumplimiento desde"),
     "window": Text("Default window, months", "Ventana de incumplimiento, meses"),
     "current_exposure": Text("Latest exposures", "Exposiciones actuales"),
@@ -64,7 +64,7 @@ _SETTINGS = {
 
 @dataclass(frozen=True)
 class Results:
-    """`facts` says how the file was read, and the header that each role was found under.
+    """The results of one run. `facts` says how the file was read, and which header each role had.
 
     `latest` has each bucket's totals in the last month, if the accounts were listed.
     """
@@ -127,8 +127,9 @@ def _meaning(request: Request, results: Results) -> Text:
     buckets, products = sum(name != DEFAULTED for _, name in results.rules.buckets), len(results.rules.trees)
     words = Text(
         f"Buckets: {buckets}. Products: {products}. Each account falls in one bucket of its product, by the "
-        "rules below, which part accounts that default more often from those that default less. The sample "
-        "is the accounts that the rules were grown on.",
+        "rules below, which separate accounts that default more often from those that default less. The "
+        "sample "
+        "consists of the accounts from which the rules were estimated.",
         f"Cubetas: {buckets}. Productos: {products}. Cada cuenta cae en una cubeta de su producto, según las "
         "reglas de abajo, que separan las cuentas que incumplen más de las que incumplen menos. La muestra "
         "son las cuentas con las que se obtuvieron las reglas.",
@@ -143,7 +144,8 @@ def _meaning(request: Request, results: Results) -> Text:
     weighed = loans.month_end(results.loans.months[-1]) if request.current_exposure else last
     return words + Text(
         f" The default rate is the share of a bucket's accounts that default within {request.window} "
-        "months. CCF is their balance on defaulting over their balance before, and LGD the share of it that "
+        "months. CCF is their balance at default divided by their earlier balance, and LGD the share of it "
+        "that "
         f"is not recovered. Means are over the dates from {first} to {last}; accounts and exposure are those "
         f"of {weighed}. For the capital, give this workbook to the command riskbook report credit, or paste "
         "its sheet Data into the credit template.",
@@ -158,7 +160,7 @@ def _meaning(request: Request, results: Results) -> Text:
 def _add_listing(
     book: Book, name: Text, header: Sequence[str], rows: Sequence[Sequence[Cell | Text]]
 ) -> None:
-    """From A1 and under English headers, as the functions take it."""
+    """Add a table that starts at A1 and has English headers, which is how the functions take it."""
     page = book.page(name, listing=True)
     page.widths[0] = 100
     for column, (heading, *cells) in enumerate(zip(header, *rows, strict=True)):
@@ -205,7 +207,7 @@ def _add_audit(book: Book, request: Request, results: Results) -> None:
 
 
 def _add_settings(sheet: Sheet, request: Request, results: Results) -> None:
-    """Only those that had a part in the result."""
+    """List the settings that affected the result."""
     workout, history = request.workout, results.history
     usual = f"{RECOVERY_MONTHS}; " + Text("mortgages", "hipotecas") + f" {MORTGAGE_RECOVERY_MONTHS}"
     settings = asdict(request.growth) if request.rules_file is None else {}

@@ -126,9 +126,9 @@ def test_a_bucket_must_be_large_enough_and_exist_throughout():
         (1, {"up_to": 0.5}, "leave a gap"),
         (1, {"fallback": False}, "one fallback"),
         (2, {"bucket": "S1"}, "name of its own"),
-        (2, {"parent": 3}, "not whole rules"),
-        (2, {"above": "x"}, "not whole rules"),
-        (0, {"parent": 1}, "not whole rules"),
+        (2, {"parent": 3}, "incomplete or damaged"),
+        (2, {"above": "x"}, "incomplete or damaged"),
+        (0, {"parent": 1}, "incomplete or damaged"),
     ],
 )
 def test_edited_rules_that_no_longer_cover_every_account_are_refused(row, change, words):

@@ -118,7 +118,7 @@ def test_rates_ccf_and_lgd_match_the_loops(seed, window, months):
 
 def test_a_month_that_was_cut_short_or_renumbered_is_pointed_out():
     rows = [row for row in unruly_loans(0) if row["month"] != FIRST + 5 or row["account"] < 150]
-    assert "in 2023-06; check that the month is whole" in history_of(rows, Workout(months=0), 3)[1]
+    assert "in 2023-06; check that the month is complete" in history_of(rows, Workout(months=0), 3)[1]
     rows = [
         row | {"account": f"{row['account']:0{1 + 5 * (row['month'] > FIRST + 6)}}"}
         for row in unruly_loans(0)

@@ -46,9 +46,9 @@ def test_format_1_sorts_accounts_as_its_words_say():
     [
         (FORMAT_1.replace('"format_version": 1', '"format_version": 2'), "format 2.*update it"),
         (FORMAT_1[:900], "line 4"),
-        ('{"product": "cards"}', "not whole rules"),
-        ("[1, 2]", "not whole rules"),
-        ("7", "not whole rules"),
+        ('{"product": "cards"}', "incomplete or damaged"),
+        ("[1, 2]", "incomplete or damaged"),
+        ("7", "incomplete or damaged"),
     ],
     ids=["newer", "cut", "object", "numbers", "number"],
 )
