@@ -60,7 +60,7 @@ class _Run:
 
     @classmethod
     def of_paper(cls, returns: ArrayLike) -> "_Run":
-        """The Pareto tail as a report fits it, on the whole history known at each date."""
+        """Backtest the Pareto tail as a report fits it, on the whole history known at each date."""
         made = daily_forecasts(np.asarray(returns, np.float64), P, window=RELIABLE_RETURNS, expanding=True)
         assert made.es is not None
         return cls(made.var, made.es, made.losses)
@@ -117,7 +117,7 @@ def real_data(folder: Path, quick: bool) -> Iterator[Result]:
 
 
 def _other_series(folder: Path) -> Iterator[Result]:
-    """Try three series that played no part in choosing the recipe. The first two come with arch."""
+    """Try three series that played no part in choosing the model. The first two come with arch."""
     from arch.data import nasdaq, wti
 
     returns = [each.dropna().pct_change()[1:] for each in (nasdaq.load()["Close"], wti.load().iloc[:, 0])]

@@ -14,7 +14,7 @@ from engine.market.forecasts import LEAST_WINDOW, REFIT, WINDOW
 from engine.market.history import History, prices_from
 from engine.market.measurement import Measurement
 from engine.market.portfolio import Portfolio, Position, require_converted
-from engine.market.tail import TailCount
+from engine.market.tail import TailCount, checked_count
 from engine.stats.headline import TOTAL, Headline, Record, Row, by_date, checked_level, last_day, rows_up_to
 from engine.stats.horizon import Horizon, Span
 from engine.stats.montecarlo import DEFAULT_SEED
@@ -85,7 +85,7 @@ def headline(
     window, refit
         The returns behind each fit, and the rows between the backtest's fits.
     tail_count, unbiased
-        As in `fit_tail`. They affect only the paper's figure.
+        As in `pareto_fit`. They affect only the thesis's figures.
     seed
         The seed of the range's resamples.
     paper
@@ -121,7 +121,7 @@ def headline(
         None if horizon is None else Horizon.parse(horizon),
         checks.whole("window", window, LEAST_WINDOW),
         checks.whole("refit", refit),
-        tail_count if tail_count is None or tail_count == "auto" else checks.whole("tail_count", tail_count),
+        checked_count(tail_count),
         unbiased,
         checks.whole("seed", seed, 0),
         paper,
@@ -319,7 +319,7 @@ def _ended_early(measurement: Measurement, dates: pd.Index) -> list[Text]:
 
 
 def _contributions(portfolio: Portfolio, total: Measurement, rows: list[Row]) -> pd.DataFrame:
-    """A row for each position as it was given. Every column of money but `var_alone` adds up to the total."""
+    """Return a row for each position as given. The columns `var` and `es` add up to the total's."""
     names = [each.series for each in portfolio.positions]
     held = [each.series for each in total.history.portfolio.positions]
     shares, values = (

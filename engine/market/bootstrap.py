@@ -8,13 +8,15 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.market.losses import Losses
-from engine.market.models import Method, fit_static
+from engine.market.models import METHODS, Method, fit_static
 from engine.market.tail import TailCount, resolve_count
 from engine.stats.bootstrap import block_rows, interval, student_reach
 from engine.stats.montecarlo import DEFAULT_SEED, run_chunks
+from engine.stats.samples import finite_series
 from engine.text import Text
 
 RESAMPLED: tuple[Method, ...] = ("pareto", "gpd", "historical", "normal")
@@ -25,7 +27,7 @@ _MOST_MISSING = 0.025  # the resamples without a figure are the extreme ones, so
 
 @dataclass(frozen=True)
 class Resampled:
-    """The data's own figure and its interval, with the simulation's standard error of each end."""
+    """A figure of the data and its interval, with the simulation's standard error of each end."""
 
     estimate: float
     low: float
@@ -36,7 +38,7 @@ class Resampled:
 
 @dataclass(frozen=True)
 class BootstrapIntervals:
-    """An interval is `None` where too many resamples gave no figure."""
+    """One model's intervals. An interval is `None` where too many resamples gave no figure."""
 
     method: Method
     var: Resampled | None
@@ -45,8 +47,8 @@ class BootstrapIntervals:
 
 
 def default_block(days: int) -> int:
-    """Twice the square root of the days: volatility stays high for months, so blocks must be long."""
-    return max(min(round(2 * math.sqrt(days)), days // LEAST_BLOCKS), 1)
+    """Return twice the square root of the days. Volatility stays high for months, so blocks are long."""
+    return max(min(round(2 * math.sqrt(checks.whole("days", days, 0))), days // LEAST_BLOCKS), 1)
 
 
 def bootstrap_intervals(
@@ -61,8 +63,13 @@ def bootstrap_intervals(
     seed: int = DEFAULT_SEED,
     unbiased: bool = False,
 ) -> list[BootstrapIntervals]:
-    """Refit every model on each resample, at the tail count that the data itself gives."""
-    block = block or default_block(len(returns))
+    """Return each model's intervals, by refitting it on each resample at the data's own tail count."""
+    returns, resamples = finite_series("returns", returns), checks.whole("resamples", resamples, 2)
+    checks.probability("p", p)
+    checks.probability("level", level)
+    for method in methods:
+        checks.one_of("methods", method, [each for each in METHODS if each != "garch"])
+    block = default_block(len(returns)) if block is None else checks.whole("block", block)
     count = resolve_count(Losses.of(returns), tail_count)
     if block > len(returns) // LEAST_BLOCKS:
         raise InputError(
@@ -72,7 +79,7 @@ def bootstrap_intervals(
             f"el máximo es {len(returns) // LEAST_BLOCKS}.",
         )
     task = partial(_refit, returns, block, p, count, tuple(methods), unbiased)
-    resampled = np.concatenate(run_chunks(task, resamples, seed, _CHUNK))
+    resampled = np.concatenate(run_chunks(task, resamples, checks.whole("seed", seed, 0), _CHUNK))
     estimates = _figures(returns, p, count, methods, unbiased)
     reach = student_reach(len(returns) / block, level)
     return [
@@ -98,7 +105,7 @@ def _refit(
 
 
 def _figures(returns: Floats, p: float, count: int, methods: Sequence[Method], unbiased: bool) -> Floats:
-    """(methods, 2): VaR and ES, NaN where there is none."""
+    """Return the VaR and ES of each method, (methods, 2), with NaN where there is none."""
     figures = np.full((len(methods), 2), np.nan)
     with suppress(RiskbookError):
         losses = Losses.of(returns)
@@ -135,7 +142,7 @@ def _summarise(method: Method, estimates: Floats, resampled: Floats, reach: floa
 
 
 def _interval(estimate: float, resampled: Floats, reach: float) -> Resampled:
-    """Add to the shared interval the simulation error of its ends, from that of a standard deviation."""
+    """Return the interval, with the simulation error that its standard deviation gives to each end."""
     found = interval(estimate, resampled, reach)
     positive = estimate > 0 and resampled.min() > 0
     values = np.log(resampled) if positive else resampled / (float(np.abs(resampled).max()) or 1.0)

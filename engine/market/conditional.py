@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.market.pareto import RELIABLE_TAIL
@@ -18,13 +19,14 @@ from engine.stats.garch_search import variances_of
 from engine.stats.headline import RANGE_LEVEL
 from engine.stats.montecarlo import generator
 from engine.stats.recursion import Recursion
+from engine.stats.samples import finite_series
 
 LEAST_RETURNS = 50
 _RESAMPLES = 200
 _LEAST_DAYS_BEYOND = 5
 _LEAST_SHAPE = -0.5
 _LEAST_VARIANCE_RATIO = 0.5
-_NO_VARIATION = 1e-12  # of the position: what rounding leaves of a perfect hedge
+_NO_VARIATION = 1e-12  # rounding leaves this share of a perfectly hedged position
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class ConditionalModel:
     @classmethod
     def fit(cls, losses: Floats) -> "ConditionalModel":
         """Fit the model to one window of losses."""
-        centre, scale, standard = cls._standardised(losses)
+        centre, scale, standard = cls._standardised(finite_series("losses", losses))
         return cls(centre, scale, standard, bounded_maximum(standard))
 
     @classmethod
@@ -64,6 +66,7 @@ class ConditionalModel:
                 f"At least {LEAST_RETURNS} returns are needed, and there are {len(losses)}.",
                 f"Se necesitan al menos {LEAST_RETURNS} retornos, y hay {len(losses)}.",
             )
+        losses = np.asarray(losses, dtype=np.float64)
         with np.errstate(all="ignore"):
             centre, scale = float(losses.mean()), float(losses.std())
         if not _NO_VARIATION < scale < math.inf:
@@ -75,7 +78,7 @@ class ConditionalModel:
 
     @property
     def typical_residual(self) -> float:
-        """The median size of the residuals, which is 0.67 for normal ones and 0.5 for a t with 4 degrees."""
+        """The median size of the residuals: 0.67 if they are normal, and 0.5 if Student's t(4)."""
         return float(np.median(np.abs(_filter(self.standard, self.parameters)[0])))
 
     def variances(self, losses: Floats) -> Floats:
@@ -83,13 +86,16 @@ class ConditionalModel:
         return _filter((losses - self.centre) / self.scale, self.parameters)[1][1:]
 
     def figures(self, p: float, rows: int, variances: Floats | None = None) -> Floats:
-        """Return the VaR and ES over `rows` periods, (2, m), from m `variances` or else the window's last."""
+        """Return the VaR and ES over `rows` periods, (2, m), starting from each of m `variances`.
+
+        By default, the one start is the variance after the window's last day.
+        """
         residuals, own = _filter(self.standard, self.parameters)
         start = own[-1:] if variances is None else variances
         return self._figures(self.parameters, start, residuals, _lag_products(residuals), p, rows)
 
     def ranges(self, p: float, rows: int, seed: int) -> list[Estimate[float]]:
-        """Return the VaR and the ES with the error of both fits, by resampling blocks of days."""
+        """Return the VaR and ES with the error of the GARCH and tail fits, by a block bootstrap."""
         count = len(self.standard)
         block = round(count ** (1 / 3))
         days = block_rows(generator(seed), count, block, _RESAMPLES)
@@ -109,10 +115,11 @@ class ConditionalModel:
         ]
 
     def shares(self, parts: Floats, p: float) -> Floats:
-        """Return Euler's share of each column of `parts`, (n, k), whose rows add up to the window's losses.
+        """Return the Euler share of each column of `parts`, (n, k), whose rows add up to the losses.
 
-        The figure is a volatility times a tail. A column's share of the first is its covariance with the
-        whole, by the same recursion. It gains or loses by how far it exceeded that share on the tail's days.
+        The figure is a volatility times a tail quantile. A column's share of the volatility is its covariance
+        with the total, by the same recursion. That share is then corrected by how far the column exceeded it
+        on the days of the tail.
         """
         mu, omega, alpha, beta = self.parameters.tolist()
         residuals, variances = _filter(self.standard, self.parameters)
@@ -131,6 +138,7 @@ class ConditionalModel:
         self, parameters: Floats, variances: Floats, residuals: Floats, products: Floats, p: float, rows: int
     ) -> Floats:
         mu, omega, alpha, beta = parameters
+        rows = checks.whole("rows", rows)
         decays = np.power.outer(alpha + beta, np.arange(rows))
         total = variances * decays.sum(axis=-1) + omega * (decays @ np.arange(rows - 1, -1, -1))
         # Markets that close at different hours, and thinly traded prices, carry a move into the next day.
@@ -142,6 +150,7 @@ class ConditionalModel:
 
 def tail_size(count: int, p: float) -> int:
     """Return the thesis's tenth of the losses, or more if that is too few to fit or does not reach `p`."""
+    count, p = checks.whole("count", count), checks.probability("p", p)
     return max(count // 20, min(RELIABLE_TAIL, count // 5), math.ceil(1.25 * (1 - p) * count))
 
 
@@ -164,7 +173,7 @@ def tail_figures(losses: Floats, p: float) -> tuple[Floats, Floats]:
 
 
 def _filter(standard: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-    """Return the n residuals over their volatility, and the n + 1 variances."""
+    """Return the n standardised residuals, and the n + 1 variances."""
     residuals = standard - parameters[0]
     variances = variances_of(residuals * residuals, parameters[1], parameters[2:3], parameters[3:], 1.0)
     return residuals / np.sqrt(variances[:-1]), variances

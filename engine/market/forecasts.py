@@ -1,4 +1,4 @@
-"""What each model would have said on each past day, knowing only the days before it."""
+"""The VaR and ES that each model would have forecast for each past day, from the days before it."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -6,14 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import FitError, RiskbookError
-from engine.market.models import FilteredTail, Method, Model, fit_model
+from engine.market.models import METHODS, FilteredTail, Method, Model, fit_model
 from engine.market.pareto import LEAST_TAIL, RELIABLE_TAIL
-from engine.market.tail import TailCount
+from engine.market.tail import TailCount, checked_count
 from engine.stats.backtest import Backtest, Outcome, evaluate, forecast_origins, rolling, rolling_in_batches
 from engine.stats.garch import fit_garch_each
 from engine.stats.montecarlo import DEFAULT_SEED
+from engine.stats.samples import finite_series
 from engine.text import CAUTION, Text
 
 WINDOW = 1_000
@@ -24,7 +26,10 @@ _BATCH_RETURNS = 128_000  # over all the windows of one task, which bounds its m
 
 @dataclass(frozen=True)
 class DailyForecasts:
-    """`days` index the returns that were forecast. `es` is `None` if some window had none."""
+    """A model's past forecasts, and the losses that followed.
+
+    `days` holds the positions of the returns that were forecast. `es` is `None` if any window had no ES.
+    """
 
     p: float
     days: Integers
@@ -38,13 +43,13 @@ class DailyForecasts:
 
 
 def default_window(days: int) -> int:
-    """About four years, or half of a shorter history."""
+    """Return about four years of days, or half of a shorter history."""
     return min(WINDOW, max(days // 2, LEAST_WINDOW))
 
 
 def refit_origins(days: int, window: int, refit: int) -> Integers:
-    """Counted from the start, so that new data leaves every earlier forecast as it was."""
-    return forecast_origins(days, window)[::refit]
+    """Return the last row of each fit. They count from the start, so new data moves none of them."""
+    return forecast_origins(days, window)[:: checks.whole("refit", refit)]
 
 
 def daily_forecasts(
@@ -58,12 +63,17 @@ def daily_forecasts(
     unbiased: bool = False,
     expanding: bool = False,
 ) -> DailyForecasts:
-    """Fit on the last `window` returns every `refit` days. GARCH's volatility moves daily in between.
+    """Forecast each day from a fit to the last `window` returns, made every `refit` days.
 
-    A numeric `tail_count` is that of the whole series, and each window keeps the same share. With
-    `expanding`, each fit takes all the history then known, as a report does, and the count stays as given.
+    GARCH's volatility is updated daily between fits. A numeric `tail_count` is that of the whole series, and
+    each window keeps the same share. With `expanding`, each fit takes all the history then known, as a report
+    does, and the count stays as given.
     """
-    window = window or default_window(len(returns))
+    returns, tail_count = finite_series("returns", returns), checked_count(tail_count)
+    checks.probability("p", p)
+    checks.one_of("method", method, METHODS)
+    window = default_window(len(returns)) if window is None else checks.whole("window", window)
+    refit = checks.whole("refit", refit)
     origins = refit_origins(len(returns), window, refit)
     if isinstance(tail_count, int) and not expanding:
         tail_count = max(round(tail_count * window / len(returns)), LEAST_TAIL)
@@ -79,7 +89,7 @@ def daily_forecasts(
         [_carry(values, returns[span]) for values, span in zip(fits.values, spans, strict=True)], axis=1
     )
     days = np.concatenate(spans)
-    # A window fails when the price stood still, which is just when a devaluation would be an exception.
+    # A fit fails when the price did not move, and a devaluation just after that would be an exception.
     notes = [CAUTION + note for note in fits.notes]
     if method not in ("historical", "normal") and tail_count != "auto":
         notes += _short_tail_notes(tail_count or window // 20)
@@ -132,7 +142,7 @@ def _figures(model: Model, p: float) -> list[float]:
 
 
 def _carry(values: Floats, coming: Floats) -> Floats:
-    """(2, days): VaR and ES for each of the `coming` returns, from one window's fit."""
+    """Return the VaR and ES of each of the `coming` returns, (2, days), from one window's fit."""
     var, es, _, *state = values.tolist()
     if not state:
         return np.outer([var, es], np.ones(len(coming)))

@@ -13,13 +13,15 @@ from engine.text import CAUTION, Text, figure_text
 
 _LONGEST_HOLIDAY_DAYS = 12
 _LONGEST_SILENCE_DAYS = 62
-_SPARSE = 0.35  # a market is shut on under a tenth of weekdays, and on a third of all days with its weekends
+_SPARSE = (
+    0.35  # a market is closed on under a tenth of weekdays, and on a third of all days with its weekends
+)
 _PERCENT_LIKE = 0.05  # the median size of a daily return is about 0.005, or 0.5 in percent
 
 
 @dataclass(frozen=True)
 class History:
-    """`prices` has no gap: a series that was not `quoted` on a date keeps its last price."""
+    """A portfolio's prices on one calendar. A series that was not `quoted` keeps its last price."""
 
     portfolio: Portfolio
     prices: pd.DataFrame
@@ -68,24 +70,24 @@ class History:
             return units.losses(pd.DataFrame((after - before) / before, columns=self.prices.columns))
 
     def calendar_notes(self, prices: pd.DataFrame, window: int) -> list[Text]:
-        """Say how the holidays of the last `window` returns were filled. Refuse a series that has ended."""
+        """Explain how the holidays of the last `window` returns were filled. Refuse a series that ended."""
         notes = []
         for name in self.portfolio.names:
             notes += _silence(prices[name].dropna().index, self.index, name)
         missing = 1 - self.quoted.iloc[-window:].mean()
         for sparse_name, share in missing[missing > _SPARSE].items():
-            percent = f"{share:.0%}"
+            percent = figure_text(share, ".0%")
             sparse = Text(
-                f'"{sparse_name}" has no quote on {percent} of the dates, which hides how it moves with the '
-                "rest; give every series at the same frequency.",
-                f'"{sparse_name}" no cotiza en el {percent} de las fechas, lo que oculta cómo se mueve '
+                f'"{sparse_name}" has no quote on {percent.en} of the dates, which hides how it moves with '
+                "the rest; give every series at the same frequency.",
+                f'"{sparse_name}" no cotiza en el {percent.es} de las fechas, lo que oculta cómo se mueve '
                 "con el resto; dé todas las series con la misma frecuencia.",
             )
             notes.append(CAUTION + sparse)
         recent = self.quoted.iloc[-window:]
         if filled := int((~recent.all(axis=1)).sum()):
             holidays = Text(
-                f"On {filled:,} of the last {len(recent):,} dates some market was shut; it keeps its last "
+                f"On {filled:,} of the last {len(recent):,} dates some market was closed; it keeps its last "
                 "price, and its move counts when it reopens.",
                 f"En {filled} de las últimas {len(recent)} fechas algún mercado cerró; conserva su último "
                 "precio, y su movimiento cuenta cuando reabre.",
@@ -103,7 +105,7 @@ class History:
 
 
 def _silence(quotes: pd.Index, calendar: pd.Index, name: str) -> list[Text]:
-    """A price that is carried for long would pass for a position without risk."""
+    """Report a series without recent quotes, whose unchanging price would look free of risk."""
     step = days_between_rows(calendar)
     dated = isinstance(calendar, pd.DatetimeIndex)
     days = (calendar[-1] - quotes[-1]).days if dated else (calendar[-1] - quotes[-1]) * step

@@ -1,4 +1,4 @@
-"""Intervals for the Pareto VaR and ES that need no simulation. They take the days to be independent.
+"""Intervals for the Pareto VaR and ES that need no simulation. They assume independent days.
 
 With a Pareto tail, the chance U of a loss beyond theta is Beta(k, N - k + 1), and `k alpha / estimate`
 is an independent Gamma(k - 1). The true VaR is `theta (U / (1 - p)) ** (1 / alpha)`, so its interval is
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, betainc, gammaincinv
 
+from engine import checks
 from engine.arrays import Floats
 from engine.market.losses import Losses
 from engine.market.models import FilteredTail
@@ -21,24 +22,24 @@ _WIDEST_LOG = 200.0
 
 
 class Interval(NamedTuple):
-    """An end is `None` where the data set no bound on that side."""
+    """A confidence interval. An end is `None` where the data set no bound on that side."""
 
     low: float | None
     high: float | None
 
 
 def var_interval(model: ParetoTail | FilteredTail, p: float, level: float) -> Interval:
-    """Below the fitted tail, the distribution-free interval between two order statistics."""
-    tail = _tail_of(model)
-    if not tail.covers(np.array(p)):
+    """Return the VaR's interval. Below the fitted tail, it lies between two order statistics."""
+    tail, level = _tail_of(model), checks.probability("level", level)
+    if not tail.covers(p):
         return _in_units(model, _order_statistics(tail.losses, p, level))
     return _in_units(model, _pivotal(tail, p, level, shortfall=False))
 
 
 def es_interval(model: ParetoTail | FilteredTail, p: float, level: float) -> Interval:
-    """Unbounded above where alpha could be 1, and not given below the fitted tail."""
-    tail = _tail_of(model)
-    if not tail.covers(np.array(p)):
+    """Return the ES's interval. It has no upper end if alpha could be 1, and no ends below the tail."""
+    tail, level = _tail_of(model), checks.probability("level", level)
+    if not tail.covers(p):
         return Interval(None, None)
     return _in_units(model, _pivotal(tail, p, level, shortfall=True))
 
@@ -68,7 +69,7 @@ def _pivotal(tail: ParetoTail, p: float, level: float, *, shortfall: bool) -> In
         shift = np.log(alphas / (alphas - 1))
 
     def confidence_below(log_ratio: float) -> float:
-        """That the true figure is at most `theta * exp(log_ratio)`."""
+        """Return the confidence that the true figure is at most `theta * exp(log_ratio)`."""
         masses = np.exp(np.minimum(math.log1p(-p) + alphas * (log_ratio - shift), 0))
         return float(betainc(count, days - count + 1, masses).sum()) / _NODES
 

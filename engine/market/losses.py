@@ -1,25 +1,31 @@
-"""From prices to returns, and from returns to the standardised losses that the tail is fitted to."""
+"""Returns from prices, and the standardised losses that a tail is fitted to."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Flags, Floats
 from engine.errors import FitError, InputError
 from engine.stats.empirical import sorted_quantile
+from engine.stats.samples import finite_series, levels
 from engine.text import CAUTION, Text
 
 LEAST_RETURNS = 10
-STALE_SHARE = 0.1  # a traded index stands still on well under 1% of its days
+STALE_SHARE = 0.1  # a traded index is unchanged on well under 1% of its days
 
 
 def returns_from(prices: Floats, *, log: bool = False) -> Floats:
-    """(n - 1,) from n positive prices, oldest first."""
+    """Return the n - 1 returns of n positive prices, oldest first."""
+    prices = finite_series("prices", prices)
+    if len(prices):
+        checks.number("prices", prices.min(), above=0)
     return np.diff(np.log(prices)) if log else np.diff(prices) / prices[:-1]
 
 
 def stale_finding(unchanged: int, days: int) -> Text:
+    """Return the words that report a price which often does not change."""
     return Text(
         f"the price is unchanged on {unchanged:,} of {days:,} days, which lowers the risk. "
         "If it was not traded on them, leave them blank",
@@ -30,10 +36,11 @@ def stale_finding(unchanged: int, days: int) -> Text:
 
 @dataclass(frozen=True)
 class Losses:
-    """`standard` (N,) is `(mean - return) / deviation` for every day, ascending: a loss is positive.
+    """The standardised losses of a series of returns.
 
-    `unchanged` counts the days on which the price stood still, and `false_losses` those of them that lie
-    below the mean. Both are 0 unless such days are common.
+    `standard` (N,) holds `(mean - return) / deviation` for every day, in ascending order, where `deviation`
+    is the standard deviation. `unchanged` counts the days on which the price did not change, and
+    `false_losses` those of them that lie below the mean. Both are 0 unless such days are common.
     """
 
     mean: float
@@ -44,7 +51,8 @@ class Losses:
 
     @classmethod
     def of(cls, returns: Floats, still: Flags | None = None) -> "Losses":
-        """`still` marks the days without a move, where filtering has left them different from 0."""
+        """Standardise the returns. For GARCH residuals, `still` marks the days whose return was 0."""
+        returns = finite_series("returns", returns)
         if len(returns) < LEAST_RETURNS:
             raise InputError(
                 f"At least {LEAST_RETURNS} returns are needed, and there are {len(returns)}.",
@@ -72,12 +80,12 @@ class Losses:
 
     @property
     def positive(self) -> Floats:
-        """What the thesis calls the losses: the days below the mean."""
+        """The days below the mean, which are what the thesis calls the losses."""
         return self.standard[self.standard.searchsorted(0.0, "right") :]
 
     @property
     def falls(self) -> int:
-        """How many losses a tail is a share of. Stale prices would stretch it down to the mean."""
+        """The number of losses without the days of unchanged prices, which would lengthen the tail."""
         return len(self.positive) - self.false_losses
 
     @property
@@ -87,19 +95,22 @@ class Losses:
         return (CAUTION + stale_finding(self.unchanged, self.days) + ".",)
 
     def in_units(self, standard: Floats) -> Floats:
-        """A standardised loss in the unit of the returns."""
+        """Convert a standardised loss to the unit of the returns."""
         return self.deviation * standard - self.mean
 
     def quantile(self, p: Floats) -> Floats:
-        """Standardised, and interpolated as Excel's PERCENTILE is."""
-        return sorted_quantile(self.standard, p, "inclusive")
+        """Return the standardised quantile, interpolated as Excel's PERCENTILE does."""
+        return sorted_quantile(self.standard, levels(p), "inclusive")
 
     def worst_sum(self, days: Floats | float) -> Floats:
-        """The sum of the largest `days` standardised losses; a fraction of a day counts in proportion."""
+        """Add up the largest `days` standardised losses. A fraction of a day counts in proportion."""
         worst = self.standard[::-1][: int(np.max(days)) + 1]
         return np.asarray(np.interp(days, np.arange(len(worst) + 1), np.concatenate([[0.0], worst.cumsum()])))
 
     def joined_shortfall(self, p: Floats, count: int, tail_mean: float) -> Floats:
-        """The standardised ES below a fitted tail: `count` days at the tail's mean, then history's."""
-        worst_days = self.days * (1 - p)
+        """Return the standardised ES at a level below a fitted tail.
+
+        The worst `count` days count at the tail's mean, and the others at their historical values.
+        """
+        worst_days = self.days * (1 - levels(p))
         return (count * tail_mean + self.worst_sum(worst_days) - self.worst_sum(count)) / worst_days

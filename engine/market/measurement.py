@@ -1,10 +1,11 @@
-"""The headline's recipe on one history: today's figures, the paper's, and the backtest."""
+"""The headline's model applied to one history: today's figures, the thesis's, and the backtest."""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import RiskbookError
 from engine.market.conditional import ConditionalModel
@@ -37,6 +38,10 @@ class Measurement:
     window: int
     valued_row: int = -1
 
+    def __post_init__(self) -> None:
+        checks.probability("p", self.p)
+        checks.whole("window", self.window)
+
     @cached_property
     def weights(self) -> Floats:
         return self.history.weights
@@ -64,11 +69,11 @@ class Measurement:
 
     @property
     def most(self) -> float:
-        """The most that could be lost: everything, or more if a position is short."""
+        """The largest possible loss: the whole position, or no limit if something is short."""
         return 1.0 if (self.weights[-1] >= 0).all() else np.inf
 
     def losses_to(self, row: int, since: int | None = None) -> Floats:
-        """Return the losses up to a row, from the start of its window, of the positions as valued on it."""
+        """Return the window's losses up to a row, with the positions valued on that row."""
         first = max(row - self.window, 0) if since is None else since
         return np.asarray(self.unit_losses[first:row] @ self.weights[row])
 
@@ -90,6 +95,7 @@ class Measurement:
         return float(longer.unit_losses(np.array([origin]), np.array([end]))[0] @ self._held)
 
     def ranges(self, seed: int) -> list[tuple[float, float]]:
+        """Return the ends of the ranges of the VaR and the ES."""
         found = self.model.ranges(self.p, self.span.rows, seed)
         return [(min(max(each.lower, 0.0), self.most), min(each.upper, self.most)) for each in found]
 
@@ -98,6 +104,7 @@ class Measurement:
         return self.model.shares(self.unit_losses[-self.window :] * self._held, self.p)
 
     def doubts(self) -> list[Text]:
+        """Return the cautions about today's figures."""
         losses = self._window_losses
         notes = [*Losses.of(losses).notes]
         if len(losses) < RELIABLE_RETURNS:
@@ -116,16 +123,18 @@ class Measurement:
             notes.append(CAUTION + beyond)
         if self.model.typical_residual < _TWO_REGIMES:
             regimes = Text(
-                "a few moves dwarf all the others, as when a peg breaks, so the figures may be far too low; "
-                "use a stress scenario, or the prices since the break.",
-                "unos pocos movimientos empequeñecen a los demás, como al romperse una paridad, y las cifras "
-                "pueden ser muy bajas; use un escenario de estrés, o los precios desde la ruptura.",
+                "a few moves are far larger than all the others, as when a peg breaks, so the figures may "
+                "be far too low; use a stress scenario, or the prices since the break.",
+                "unos pocos movimientos son mucho mayores que los demás, como al romperse una paridad, y "
+                "las cifras pueden ser muy bajas; use un escenario de estrés, o los precios desde la "
+                "ruptura.",
             )
             notes.append(CAUTION + regimes)
         if self.figures()[1] == self.most:
             capped = Text(
-                "the model's loss exceeds the whole position, and is held to that; shorten the horizon.",
-                "la pérdida del modelo supera toda la posición, y se limita a ella; acorte el horizonte.",
+                "the model's loss exceeds the whole position, so it is capped there; shorten the horizon.",
+                "la pérdida del modelo supera toda la posición, así que se limita a ella; acorte el "
+                "horizonte.",
             )
             notes.append(CAUTION + capped)
         return notes
@@ -145,7 +154,7 @@ class Measurement:
 
     def backtest(self, refit: int) -> tuple[list[Record], list[Text]]:
         """Return the records of the VaR and the ES. The volatility is updated between fits."""
-        index = self.history.index
+        index, refit = self.history.index, checks.whole("refit", refit)
         daily = days_between_rows(index) < _WEEKLY_DAYS
         warm_up = min(RELIABLE_RETURNS if daily else _WARM_UP_IF_COARSE, self.window)
         origins, ends = self.span.periods(index, warm_up)
@@ -160,18 +169,19 @@ class Measurement:
         origins, ends = origins[kept], ends[kept]
         lost = (self.history.unit_losses(origins, ends) * self.weights[origins]).sum(axis=1)
         var = Record.of_quantile(index[origins], made[0, kept], lost, self.p)
-        # A window fails when the price stood still, which is just when a devaluation would be an exception.
+        # A fit fails when the price did not move, and a devaluation just after that would be an exception.
         left_out = CAUTION + Text(
-            f"{(~kept).sum():,} past dates have no forecast, as prices had not moved, and are not tested.",
+            f"{(~kept).sum():,} past dates have no forecast, because prices had not moved, and are not "
+            "tested.",
             f"{(~kept).sum()} fechas pasadas no tienen pronóstico, por precios sin cambio, y no se prueban.",
         )
         return [var, Record.of_shortfall(var, made[1, kept])], [] if kept.all() else [left_out]
 
 
 def _forecasts(measurement: Measurement, moving: bool, groups: list[Integers]) -> Floats:
-    """Return the VaR and ES at each origin, (2, origins), with one fit for each group; NaN if it fails.
+    """Return the VaR and ES at each origin, (2, origins), with one fit a group, or NaN if it fails.
 
-    Exchange rates make the weights `moving`, and then each origin revalues the past with its own.
+    With exchange rates the weights are `moving`, and each origin revalues the past with its own weights.
     """
     parts = []
     models = ConditionalModel.fit_each([measurement.losses_to(int(origins[0])) for origins in groups])

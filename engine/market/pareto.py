@@ -1,4 +1,4 @@
-"""The Pareto law, and its fit by maximum likelihood."""
+"""The Pareto distribution, and its fit by maximum likelihood."""
 
 import math
 from dataclasses import dataclass
@@ -6,28 +6,33 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
-from engine.text import Text
+from engine.stats.samples import finite_series
+from engine.text import Text, figure_text
 
 LEAST_TAIL = 3  # below this the estimate of alpha has no mean
 RELIABLE_TAIL = 25
 _PLOTTING_SHIFT = 0.35
-_KS_AT_ONE_PERCENT = 1.308  # Stephens's modified statistic, for an exponential law with a fitted scale
+_KS_AT_ONE_PERCENT = (
+    1.308  # Stephens's modified statistic, for an exponential distribution with a fitted scale
+)
 
 
 @dataclass(frozen=True)
 class Pareto:
-    """`P(X > x) = (theta / x) ** alpha` from `theta` up."""
+    """The Pareto distribution, with `P(X > x) = (theta / x) ** alpha` from `theta` up."""
 
     alpha: float
     theta: float
 
     def __post_init__(self) -> None:
-        if not (self.alpha > 0 and self.theta > 0):
+        if not (0 < self.alpha < math.inf and 0 < self.theta < math.inf):
+            alpha, theta = figure_text(self.alpha, "g"), figure_text(self.theta, "g")
             raise InputError(
-                f"alpha and theta must be positive, not {self.alpha:g} and {self.theta:g}.",
-                f"alpha y theta deben ser positivos, no {self.alpha:g} y {self.theta:g}.",
+                f"alpha and theta must be positive and finite, not {alpha.en} and {theta.en}.",
+                f"alpha y theta deben ser positivos y finitos, no {alpha.es} y {theta.es}.",
             )
 
     def survival(self, x: Floats) -> Floats:
@@ -40,15 +45,20 @@ class Pareto:
         return np.where(x < self.theta, 0.0, self.alpha / np.maximum(x, self.theta) * self.survival(x))
 
     def quantile(self, p: Floats) -> Floats:
+        for end in (np.min(p, initial=0), np.max(p, initial=0)):
+            checks.number("p", end, at_least=0, at_most=1)
         return self.theta * (1 - p) ** (-1 / self.alpha)
 
     def draw(self, generator: np.random.Generator, size: int) -> Floats:
-        return self.quantile(generator.random(size))
+        return self.quantile(generator.random(checks.whole("size", size, 0)))
 
 
 @dataclass(frozen=True)
 class ParetoFit:
-    """The fit to `tail`, which ascends. `law` has any bias correction; `likeliest` never does."""
+    """A Pareto distribution fitted to the values in `tail`, which are in ascending order.
+
+    `likeliest` is the maximum-likelihood estimate. `law` is the same with any correction of its bias.
+    """
 
     tail: Floats
     likeliest: Pareto
@@ -66,12 +76,16 @@ class ParetoFit:
 
     @property
     def ks(self) -> float:
-        """The Kolmogorov-Smirnov distance between the values and the likeliest law."""
+        """The Kolmogorov-Smirnov distance between the values and the maximum-likelihood fit."""
         gaps = np.arange(1, self.count + 1) / self.count - self.likeliest.cdf(self.tail)
         return float(max(gaps.max(), 1 / self.count - gaps.min()))
 
     def alpha_interval(self, level: float) -> tuple[float, float]:
-        """Exact: `2 k alpha / estimate` is chi-square with `2 (k - 1)` degrees of freedom."""
+        """Return the exact confidence interval of alpha.
+
+        `2 k alpha / estimate` is chi-square with `2 (k - 1)` degrees of freedom.
+        """
+        checks.probability("level", level)
         ends = gammaincinv(self.count - 1, [(1 - level) / 2, (1 + level) / 2])
         low, high = self.likeliest.alpha * ends / self.count
         return float(low), float(high)
@@ -97,8 +111,10 @@ class ParetoFit:
         if (self.ks - 0.2 / self.count) * (root + 0.26 + 0.5 / root) > _KS_AT_ONE_PERCENT:
             notes.append(
                 Text(
-                    "Weak fit: a K-S test rejects the Pareto law at 1%; try a smaller tail count.",
-                    "Ajuste débil: la prueba K-S rechaza la ley de Pareto al 1%; pruebe una cola más corta.",
+                    "Weak fit: a Kolmogorov-Smirnov test rejects the Pareto distribution at 1%; try a "
+                    "smaller tail count.",
+                    "Ajuste débil: la prueba de Kolmogorov-Smirnov rechaza la distribución de Pareto al 1%; "
+                    "pruebe una cola más corta.",
                 )
             )
         return tuple(notes)
@@ -109,7 +125,8 @@ def fit_pareto(sample: Floats, count: int | None = None, *, unbiased: bool = Fal
 
     `unbiased` multiplies alpha by `(k - 2) / k` and theta by `1 - 1 / ((k - 1) alpha)`.
     """
-    count = len(sample) if count is None else count
+    sample = finite_series("sample", sample)
+    count = len(sample) if count is None else checks.whole("count", count, 0)
     if not LEAST_TAIL <= count <= len(sample):
         raise InputError(
             f"A Pareto fit takes at least {LEAST_TAIL} values and at most the {len(sample):,} that "
@@ -119,9 +136,10 @@ def fit_pareto(sample: Floats, count: int | None = None, *, unbiased: bool = Fal
         )
     tail = censor(sample, count)
     if tail[0] <= 0:
+        least = figure_text(tail[0], "g")
         raise InputError(
-            f"The Pareto law takes only positive values, and the tail reaches down to {tail[0]:g}.",
-            f"La ley de Pareto solo admite valores positivos, y la cola baja hasta {tail[0]:g}.",
+            f"The Pareto distribution takes only positive values, and the tail reaches down to {least.en}.",
+            f"La distribución de Pareto solo admite valores positivos, y la cola baja hasta {least.es}.",
         )
     if tail[-1] - tail[0] <= 1e-9 * tail[0]:
         raise FitError(
@@ -130,18 +148,20 @@ def fit_pareto(sample: Floats, count: int | None = None, *, unbiased: bool = Fal
         )
     theta = float(tail[0])
     alpha = count / float((np.log(tail) - math.log(theta)).sum())
-    likeliest = Pareto(alpha, theta)
+    fitted = Pareto(alpha, theta)
     if not unbiased:
-        return ParetoFit(tail, likeliest, likeliest)
+        return ParetoFit(tail, fitted, fitted)
     if (count - 1) * alpha <= 1:
+        shown = figure_text(alpha, ".3g")
         raise FitError(
-            f"With alpha at {alpha:.3g}, {count} values are too few to correct the bias.",
-            f"Con alpha en {alpha:.3g}, {count} valores son muy pocos para corregir el sesgo.",
+            f"With alpha at {shown.en}, {count} values are too few to correct the bias.",
+            f"Con alpha en {shown.es}, {count} valores son muy pocos para corregir el sesgo.",
         )
     corrected = Pareto(alpha * (count - 2) / count, theta * (1 - 1 / ((count - 1) * alpha)))
-    return ParetoFit(tail, likeliest, corrected)
+    return ParetoFit(tail, fitted, corrected)
 
 
 def censor(sample: Floats, count: int) -> Floats:
-    """Left censoring: the `count` largest values, ascending."""
-    return np.sort(np.partition(sample, len(sample) - count)[len(sample) - count :])
+    """Return the `count` largest values in ascending order, which the thesis calls left censoring."""
+    below = len(sample) - checks.whole("count", count, 1, len(sample))
+    return np.sort(np.partition(sample, below)[below:])

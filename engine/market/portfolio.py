@@ -30,6 +30,12 @@ class Position:
     fx: str | None = None
     inverse: bool = False
 
+    def __post_init__(self) -> None:
+        if not abs(self.amount) < _LARGEST_AMOUNT:
+            raise InputError(
+                "the amount is not a number, or is too large.", "el monto no es un número, o es muy grande."
+            )
+
     @property
     def fx_label(self) -> str | None:
         return f"{_INVERSE}{self.fx}" if self.inverse else self.fx
@@ -37,7 +43,7 @@ class Position:
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Positions. With `converted`, every amount is already in the reporting currency."""
+    """A set of positions. With `converted`, every amount is already in the reporting currency."""
 
     positions: tuple[Position, ...]
     converted: bool = False
@@ -65,11 +71,6 @@ class Portfolio:
         for row, (series, amount, fx) in enumerate(zip(table["series"], amounts, rates, strict=True)):
             try:
                 position = Position(known.find(str(series)), amount, *known.find_rate(fx))
-                if not abs(amount) < _LARGEST_AMOUNT:
-                    raise InputError(
-                        "the amount is not a number, or is too large.",
-                        "el monto no es un número, o es muy grande.",
-                    )
                 if (first := rows.setdefault(position.series, row)) != row:
                     raise InputError(
                         f'"{series}" is repeated from {place(first).en}; give its net amount in one row.',
@@ -170,7 +171,7 @@ class _Names:
 
 
 def _key(name: str) -> str:
-    """A sign tells two bonds apart, though `fold` drops it."""
+    """Return the name without case, accents or spaces. A final sign is kept, as it tells bonds apart."""
     return fold(name) + "".join(sign for sign in "+-" if name.rstrip().endswith(sign))
 
 

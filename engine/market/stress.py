@@ -13,7 +13,7 @@ _ALL_LOST = -1 + 1e-12  # an exchange rate of zero has no reciprocal
 
 
 class PriceExposure(Exposure):
-    """The moves are simple returns of the series that the positions depend on."""
+    """A portfolio under stress. Its moves are simple returns of the series that it depends on."""
 
     method, kinds = "market", ("price",)
 
@@ -26,7 +26,7 @@ class PriceExposure(Exposure):
         self.prices = prices[portfolio.names].ffill().to_numpy(np.float64)
 
     def moves_of(self, shocks: Sequence[Shock]) -> Floats:
-        """A move with no target is one of every price, and leaves the exchange rates alone."""
+        """Return each series' move. A shock with no target moves every price, but no exchange rate."""
         rates = {position.fx for position in self.portfolio.positions}
         named = assigned([shock for shock in shocks if shock.target], "price", self.known, neutral=np.nan)
         general = assigned([shock for shock in shocks if not shock.target], "price", self.known)

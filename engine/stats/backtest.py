@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import FitError, InputError, RiskbookError
 from engine.stats.coverage import (
@@ -23,6 +24,7 @@ from engine.stats.coverage import (
     verdict_of,
 )
 from engine.stats.montecarlo import DEFAULT_SEED, run_chunks, run_tasks
+from engine.stats.samples import finite_series
 from engine.text import Text
 
 History = TypeVar("History", Floats, pd.DataFrame)
@@ -40,7 +42,7 @@ _NOT_FINITE = Text("The forecast is not a finite number.", "El pronóstico no es
 
 @dataclass(frozen=True)
 class Forecasts:
-    """Row `i` of `values` was forecast from the history up to and including row `origins[i]`."""
+    """Past forecasts. Row `i` of `values` used the history up to and including row `origins[i]`."""
 
     origins: Integers
     values: Floats
@@ -48,7 +50,9 @@ class Forecasts:
 
 
 def forecast_origins(rows: int, window: int, horizon: int = 1, step: int = 1) -> Integers:
-    """Every `step`-th row with `window` rows up to it and `horizon` after, the latest one included."""
+    """Return every `step`-th row with `window` rows up to it and `horizon` after it, up to the latest."""
+    window, horizon = checks.whole("window", window, 0), checks.whole("horizon", horizon, 0)
+    step = checks.whole("step", step)
     if rows < window + horizon:
         raise InputError(
             f"A backtest with a window of {window:,} needs at least {window + horizon:,} observations, "
@@ -69,10 +73,10 @@ def rolling(
     origins: Integers | None = None,
     expanding: bool = False,
 ) -> Forecasts:
-    """Call `forecaster(past)` on the `window` rows up to each origin; it never sees a later row.
+    """Call `forecaster(past)` on the `window` rows up to each origin, so that it sees no later row.
 
-    It returns one number or several (VaR and ES, say, or one VaR per method), and must pickle. An
-    origin at which it raises our own error or gives no finite answer is left out, and noted.
+    The forecaster returns one number or several, such as a VaR and an ES, and must pickle. An origin at which
+    it raises a `RiskbookError` or gives no finite answer is left out, with a note.
     """
     if origins is None:
         origins = forecast_origins(len(history), window, horizon, step)
@@ -98,14 +102,13 @@ def rolling_in_batches(
     if len(failures) == len(outcomes):
         lead = Text("No window gave a forecast", "Ninguna ventana dio un pronóstico")
         raise FitError.of(failures[-1].prefixed(lead) if failures else lead + ".")
-    notes = [
-        Text(
+    notes = []
+    if failures:
+        left_out = Text(
             f"{len(failures):,} of {len(outcomes):,} windows gave no forecast and are left out. The last: ",
             f"{len(failures)} de {len(outcomes)} ventanas no dieron pronóstico y se omiten. La última: ",
         )
-        + failure
-        for failure in failures[-1:]
-    ]
+        notes.append(left_out + failures[-1])
     kept = np.array([not isinstance(outcome, Text) for outcome in outcomes])
     values = np.array([outcome for outcome in outcomes if not isinstance(outcome, Text)])
     return Forecasts(origins[kept], values, tuple(notes))
@@ -139,7 +142,7 @@ def _one_by_one(forecaster: Callable[[Any], Outcome], pasts: Iterable[Any]) -> I
 
 @dataclass(frozen=True)
 class ShortfallTest:
-    """McNeil and Frey's test that losses beyond the VaR average the ES, against ES being too low."""
+    """McNeil and Frey's test of whether the losses beyond the VaR are on average above the ES."""
 
     mean_loss: float
     mean_es: float
@@ -150,7 +153,10 @@ class ShortfallTest:
 
 @dataclass(frozen=True)
 class Backtest:
-    """`exceeded` covers every forecast, for charts; all else covers those marked in `tested`."""
+    """The tests of a series of forecasts.
+
+    `exceeded` covers every forecast, for charts. Every other figure covers those marked in `tested`.
+    """
 
     p: float
     exceeded: Flags
@@ -196,7 +202,7 @@ class Backtest:
 
     @property
     def recent_exceptions(self) -> int:
-        """Among the last 250 observations, which are all that a supervisor counts."""
+        """The exceptions in the last 250 observations, which are all that a supervisor counts."""
         return int(self.exceeded[self.tested][-BASEL_DAYS:].sum())
 
     @property
@@ -213,7 +219,7 @@ class Backtest:
         return verdict_of(self.recent_exceptions, min(self.observations, BASEL_DAYS), self.p)
 
     def summary(self) -> dict[str, object]:
-        """Every figure under the key that worksheet functions give it. `None` where not tested."""
+        """Return every figure under its worksheet key, with `None` for a test that was not made."""
         es = self.shortfall
         return {
             "observations": self.observations,
@@ -238,7 +244,7 @@ class Backtest:
         }
 
     def verdicts(self) -> dict[str, object]:
-        """The keys that a worksheet function gives after all its others, whose places are fixed."""
+        """Return the verdicts, which a worksheet function lists last so that no released column moves."""
         return {"verdict": self.verdict, "recent_verdict": self.recent_verdict}
 
 
@@ -260,6 +266,10 @@ def evaluate(
     """
     if not len(losses):
         raise InputError("There is no forecast to test.", "No hay ningún pronóstico que probar.")
+    checks.probability("p", p)
+    losses = finite_series("losses", losses)
+    var = _for_each_loss("var", var, len(losses))
+    es = None if es is None else _for_each_loss("es", es, len(losses))
     exceeded = losses > var
     tested = non_overlapping(np.arange(len(losses)) if origins is None else origins, horizon)
     count = int(tested.sum())
@@ -269,9 +279,9 @@ def evaluate(
         notes.append(
             Text(
                 f"Losses over {horizon} periods overlap, so the tests use {count:,} of the "
-                f"{len(losses):,} forecasts, which do not.",
+                f"{len(losses):,} forecasts, whose periods do not overlap.",
                 f"Las pérdidas a {horizon} períodos se traslapan, así que las pruebas usan {count} de los "
-                f"{len(losses)} pronósticos, que no se traslapan.",
+                f"{len(losses)} pronósticos, cuyos períodos no se traslapan.",
             )
         )
     if count * (1 - p) < _LEAST_EXPECTED - 1e-9:
@@ -292,8 +302,21 @@ def evaluate(
     return Backtest(p, exceeded, tested, shortfall, tuple(notes))
 
 
+def _for_each_loss(name: str, forecasts: Floats, count: int) -> Floats:
+    values = finite_series(
+        name, forecasts if np.size(forecasts) != 1 else np.full(count, np.ravel(forecasts))
+    )
+    if len(values) != count:
+        raise InputError(
+            f"{name}: there are {len(values):,} forecasts for {count:,} losses.",
+            f"{name}: hay {len(values)} pronósticos para {count} pérdidas.",
+        )
+    return values
+
+
 def non_overlapping(origins: Integers, horizon: int) -> Flags:
-    """Marks ascending `origins` that lie at least `horizon` apart, from the latest back."""
+    """Mark the ascending `origins` that lie at least `horizon` apart, from the latest back."""
+    checks.whole("horizon", horizon)
     kept = np.zeros(len(origins), dtype=np.bool_)
     latest_free = math.inf
     for index, origin in reversed(list(enumerate(origins.tolist()))):
@@ -304,14 +327,15 @@ def non_overlapping(origins: Integers, horizon: int) -> Flags:
 
 
 def shortfall_test(losses: Floats, es: Floats, seed: int = DEFAULT_SEED) -> ShortfallTest:
-    """From the exception days alone: a one-sided bootstrap t-test that `(loss - ES) / ES` has mean 0.
+    """Test that `(loss - ES) / ES` has mean 0 on the exception days, by a one-sided bootstrap t-test.
 
-    Dividing by the ES puts calm and stormy days on one scale; it is skipped unless every ES is positive.
+    Dividing by the ES puts calm and volatile days on one scale. It is skipped unless every ES is positive.
     """
     residuals = (losses - es) / es if (es > 0).all() else losses - es
     if len(residuals) < LEAST_ES_EXCEPTIONS or not 0 < np.ptp(residuals) < math.inf:
         raise FitError(
-            f"The ES is not tested: that takes at least {LEAST_ES_EXCEPTIONS} exceptions of varying size.",
+            f"The ES is not tested: the test needs at least {LEAST_ES_EXCEPTIONS} exceptions of varying "
+            "size.",
             f"No se prueba el ES: hacen falta al menos {LEAST_ES_EXCEPTIONS} excepciones de distinto tamaño.",
         )
     residuals = residuals / np.abs(residuals).max()

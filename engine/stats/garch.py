@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 
 import numpy as np
+from scipy.special import ndtri
 
 from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, RiskbookError
 from engine.stats.garch_newton import Parameters, interior_maxima
 from engine.stats.garch_search import Search, variances_of
-from engine.text import Text
+from engine.stats.samples import finite_series
+from engine.text import Text, figure_text
 
 RISKMETRICS_DECAY = 0.94
 MAX_ORDER = 5
@@ -25,10 +28,12 @@ _NO_MEMORY = np.array([0.0, 0.8, 0.2, 0.0])  # a beta of 0, which is where a sec
 
 @dataclass(frozen=True)
 class Garch:
-    """`variance[t] = omega + sum(alpha[i] residual[t-1-i]^2) + sum(beta[j] variance[t-1-j])`.
+    """The parameters of a GARCH model.
 
-    `start` stands for every squared residual and variance before the first return. A fitted model
-    keeps its sample's, so it filters later data without looking ahead; `None` takes the data's own.
+    `variance[t] = omega + sum(alpha[i] residual[t-1-i]^2) + sum(beta[j] variance[t-1-j])`.
+
+    `start` stands for every squared residual and variance before the first return. A fitted model keeps the
+    one of its sample, so that it filters later data without looking ahead. `None` takes it from the data.
     """
 
     mu: float
@@ -38,15 +43,23 @@ class Garch:
     start: float | None = None
 
     def __post_init__(self) -> None:
+        if not (self.alpha and math.isfinite(self.mu + self.omega + self.persistence)):
+            raise InputError(
+                "GARCH's parameters must be finite numbers, with at least one alpha.",
+                "Los parámetros del GARCH deben ser números finitos, con al menos un alfa.",
+            )
+        if self.start is not None and not self.start >= 0:
+            checks.number("start", self.start, at_least=0)
         if min(self.omega, *self.alpha, *self.beta, 0) < 0:
             raise InputError(
                 "GARCH's omega, alphas and betas cannot be negative.",
                 "El omega, los alfas y los betas del GARCH no pueden ser negativos.",
             )
         if self.persistence > 1 + 1e-9:
+            total = figure_text(self.persistence, ".6g")
             raise InputError(
-                f"GARCH's alphas and betas add up to {self.persistence:.6g}; above 1 the variance explodes.",
-                f"Los alfas y betas del GARCH suman {self.persistence:.6g}; sobre 1 la varianza explota.",
+                f"GARCH's alphas and betas add up to {total.en}; above 1 the variance explodes.",
+                f"Los alfas y betas del GARCH suman {total.es}; sobre 1 la varianza explota.",
             )
 
     @property
@@ -55,14 +68,14 @@ class Garch:
 
     @property
     def long_run_volatility(self) -> float | None:
-        """`None` where shocks never die out."""
+        """The volatility that forecasts tend to, or `None` if shocks never die out."""
         if self.persistence > 1 - _AT_BOUND:
             return None
         return math.sqrt(self.omega / (1 - self.persistence))
 
     def filter(self, returns: Floats) -> "GarchPath":
         """Run these parameters over `returns` (n,), oldest first, without fitting."""
-        residuals = np.asarray(returns, dtype=float) - self.mu
+        residuals = finite_series("returns", returns) - self.mu
         squares = residuals**2
         start = float(squares.mean()) if self.start is None else self.start
         variances = variances_of(squares, self.omega, np.array(self.alpha), np.array(self.beta), start)
@@ -71,7 +84,11 @@ class Garch:
 
 @dataclass(frozen=True)
 class GarchPath:
-    """A model over n returns. `variances` (n + 1,) is each return's given those before, then the next's."""
+    """A model run over n returns.
+
+    `variances` (n + 1,) holds each return's variance given the earlier ones, and then that of the next
+    return.
+    """
 
     model: Garch
     residuals: Floats
@@ -80,7 +97,7 @@ class GarchPath:
 
     @property
     def volatility(self) -> Floats:
-        """(n,): the standard deviation of each return, as forecast one period earlier."""
+        """The standard deviation of each return, (n,), as forecast one period earlier."""
         return np.sqrt(self.variances[:-1])
 
     @property
@@ -89,7 +106,7 @@ class GarchPath:
 
     @property
     def standardised(self) -> Floats:
-        """Residuals over their volatility; 0 where the series had not yet moved."""
+        """The residuals divided by their volatility, or 0 where the series had not yet moved."""
         volatility = self.volatility
         return np.divide(self.residuals, volatility, out=np.zeros_like(volatility), where=volatility > 0)
 
@@ -99,22 +116,35 @@ class GarchPath:
 
     @property
     def aic(self) -> float:
-        """Counts the mean, whether it was fitted here or before."""
+        """Akaike's criterion. It counts the mean as a parameter, even if that was fitted earlier."""
         return 2 * (2 + len(self.model.alpha) + len(self.model.beta)) - 2 * self.loglik
 
     def forecast(self, horizon: int) -> Floats:
-        """(horizon,): the variance of each coming return. That of their sum is the sum of these."""
-        return np.array([step[0] for step in self._steps(horizon, len(self.residuals))])
+        """Return the variance of each coming return, (horizon,). They add up to that of the total."""
+        return np.array(
+            [step[0] for step in self._steps(checks.whole("horizon", horizon), len(self.residuals))]
+        )
+
+    def outlook(self, horizon: int, p: float) -> "Outlook":
+        """Forecast each coming period, and the normal VaR of the returns added up to it."""
+        variances = self.forecast(horizon)
+        mean, volatility = (
+            self.model.mu * np.arange(1, horizon + 1, dtype=np.float64),
+            np.sqrt(np.cumsum(variances)),
+        )
+        return Outlook(
+            np.sqrt(variances), mean, volatility, ndtri(checks.probability("p", p)) * volatility - mean
+        )
 
     def total_variance(self, weights: Floats) -> Floats:
-        """(n + 1,): `sum(weights[k] * variance k + 1 periods ahead)`, as seen after 0, 1, ... n returns."""
+        """Return `sum(weights[k] * variance k + 1 periods ahead)`, as seen after 0, 1, ... n returns."""
         total = np.zeros_like(self.variances)
         for weight, step in zip(weights, self._steps(len(weights), 0), strict=True):
             total += weight * step
         return total
 
     def _steps(self, horizon: int, first: int) -> Iterator[Floats]:
-        """The forecasts 1, 2, ... periods ahead, from each origin from `first` on."""
+        """Yield the forecasts 1, 2, ... periods ahead, from each origin from `first` on."""
         model, count = self.model, len(self.variances)
         before = np.full(len(model.alpha) + len(model.beta), model.start)
         known_squares = np.concatenate([before, self.residuals**2])
@@ -133,12 +163,29 @@ class GarchPath:
             squares, variances = [step, *squares][: len(squares)], [step, *variances][: len(variances)]
 
 
+@dataclass(frozen=True)
+class Outlook:
+    """A forecast with an entry for each coming period.
+
+    `volatility` is that of the period's own return. The others describe the returns added up to it.
+    """
+
+    volatility: Floats
+    total_mean: Floats
+    total_volatility: Floats
+    var: Floats
+
+
 def ewma(returns: Floats, decay: float = RISKMETRICS_DECAY, start: float | None = None) -> GarchPath:
-    """RiskMetrics: `variance[t] = decay variance[t-1] + (1 - decay) return[t-1]^2`, with a zero mean."""
+    """Run RiskMetrics' exponential weighting over the returns, with a mean of zero.
+
+    `variance[t] = decay variance[t-1] + (1 - decay) return[t-1]^2`.
+    """
     if not 0 < decay < 1:
+        given = figure_text(decay, "g")
         raise InputError(
-            f"The decay must lie between 0 and 1, such as 0.94, not {decay:g}.",
-            f"El factor de decaimiento debe estar entre 0 y 1, por ejemplo 0,94, no {decay:g}.",
+            f"The decay must lie between 0 and 1, such as 0.94, not {given.en}.",
+            f"El factor de decaimiento debe estar entre 0 y 1, por ejemplo 0,94; no {given.es}.",
         )
     return Garch(0.0, 0.0, (1 - decay,), (decay,), start).filter(returns)
 
@@ -167,7 +214,7 @@ def fit_garch_each(
     problems: dict[int, _Problem] = {}
     for at, returns in enumerate(windows):
         try:
-            problems[at] = _Problem.of(np.asarray(returns, dtype=np.float64), r, s, mean, start)
+            problems[at] = _Problem.of(finite_series("returns", returns), r, s, mean, start)
         except RiskbookError as error:
             fits[at] = error
     if (r, s, mean) == (1, 1, True):
@@ -183,7 +230,7 @@ def fit_garch_each(
 def best_garch(
     returns: Floats, orders: Iterable[tuple[int, int]], *, mean: bool = True, start: float | None = None
 ) -> list[GarchPath]:
-    """The fits of those `orders` that have one, least AIC first. If none has, the first one's error."""
+    """Return the fits of the `orders` by ascending AIC. If all fail, raise the first error."""
     fits, errors = [], []
     for r, s in orders:
         try:
@@ -191,12 +238,13 @@ def best_garch(
         except RiskbookError as error:
             errors.append(error)
     if not fits:
-        raise errors[0]
+        raise errors[0] if errors else InputError("orders: none is given.", "orders: no se indica ninguno.")
     return sorted(fits, key=lambda fit: fit.aic)
 
 
 def check_orders(r: int, s: int) -> None:
-    if not (1 <= r <= MAX_ORDER and 0 <= s <= MAX_ORDER):
+    """Refuse numbers of lags that are not offered."""
+    if not (isinstance(r + s, Integral) and 1 <= r <= MAX_ORDER and 0 <= s <= MAX_ORDER):
         raise InputError(
             f"GARCH({r}, {s}) is not offered: r goes from 1 to {MAX_ORDER}, and s from 0 to {MAX_ORDER}.",
             f"No se ofrece GARCH({r}, {s}): r va de 1 a {MAX_ORDER}, y s de 0 a {MAX_ORDER}.",

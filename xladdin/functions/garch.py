@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import asdict
 from itertools import product
 from typing import Annotated
 
 import numpy as np
-from scipy.special import ndtri
 
 from engine.runs import calendar
 from engine.runs.sarima import MAX_SEASON, Orders, choose_sarima, fit_sarima
@@ -183,8 +183,8 @@ def garch_fit(returns: Returns, alpha_lags: AlphaLags = 1, beta_lags: BetaLags =
 @declare(
     Category.STATISTICS,
     Text(
-        "Compares GARCH(r, s) models of the returns by AIC, best first.",
-        "Compara modelos GARCH(r, s) de los retornos por su AIC, el mejor primero.",
+        "Compares GARCH(r, s) models of the returns by Akaike's criterion (AIC), best first.",
+        "Compara modelos GARCH(r, s) de los retornos por el criterio de Akaike (AIC), el mejor primero.",
     ),
     lambda: [example_returns()],
 )
@@ -210,7 +210,10 @@ def garch_select(
     notes = [*_level_notes(returns), *fits[0].notes]
     if missing := "; ".join(f"({r}, {s})" for r, s in orders if (r, s) not in {row[:2] for row in rows}):
         notes.append(
-            Text(f"Not fitted (see GARCH_FIT): {missing}.", f"Sin ajuste (vea GARCH_FIT): {missing}.")
+            Text(
+                f"These orders could not be fitted (GARCH_FIT says why): {missing}.",
+                f"Estos órdenes no se pudieron ajustar (GARCH_FIT dice por qué): {missing}.",
+            )
         )
     return Table.of_rows(("alpha_lags", "beta_lags", "loglik", "aic", "persistence"), rows, notes)
 
@@ -252,15 +255,7 @@ def garch_forecast(
     parameters: Parameters = None,
 ) -> Table:
     path = _path(returns, parameters)
-    variances, periods = path.forecast(horizon), np.arange(1, horizon + 1)
-    mean, volatility = path.model.mu * periods, np.sqrt(np.cumsum(variances))
-    columns = {
-        "horizon": periods,
-        "volatility": np.sqrt(variances),
-        "total_mean": mean,
-        "total_volatility": volatility,
-        "var": ndtri(p) * volatility - mean,
-    }
+    columns = {"horizon": np.arange(1, horizon + 1), **asdict(path.outlook(horizon, p))}
     return Table(columns, [*_level_notes(returns), *path.notes])
 
 

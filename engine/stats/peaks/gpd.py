@@ -1,7 +1,8 @@
-"""Maximum likelihood for the generalized Pareto law, `P(Y > y) = (1 + xi y / beta) ** (-1 / xi)`.
+"""Maximum likelihood for the generalized Pareto distribution.
 
-For a given `theta = xi / beta` the best `beta` is `mean(ln(1 + theta y)) / theta`, so the search has one
-dimension. It runs over `reach = ln(1 + theta max(y))`, which has no unit and no bound.
+It has `P(Y > y) = (1 + xi y / beta) ** (-1 / xi)`. For a given `theta = xi / beta` the best `beta` is
+`mean(ln(1 + theta y)) / theta`, so the search has one dimension. It runs over
+`reach = ln(1 + theta max(y))`, which has no unit and no bound.
 """
 
 import math
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Integers
 from engine.errors import FitError
-from engine.text import Text
+from engine.text import Text, figure_text
 
 LEAST_EXCEEDANCES = 10
 FEW_EXCEEDANCES = 30
@@ -41,14 +42,15 @@ class Excesses:
 
     @classmethod
     def exact(cls, ascending: Floats) -> "Excesses":
+        """Keep every excess, with equal weights."""
         return cls(ascending / ascending[-1], np.full(len(ascending), 1 / len(ascending)))
 
     @classmethod
     def condensed(cls, ascending: Floats) -> "Excesses":
-        """A few hundred points with nearly the same likelihood, whatever the sample's size.
+        """Reduce a large sample to a few hundred points with nearly the same likelihood.
 
-        Each block of neighbours becomes two points with its mean and variance. Blocks grow by 3% of
-        their rank from the top, so the largest excesses stay as they are.
+        Each block of neighbours becomes two points with its mean and variance. Blocks grow by 3% of their
+        rank from the top, so the largest excesses stay as they are.
         """
         n = len(ascending)
         if n <= _CONDENSE_ABOVE:
@@ -61,18 +63,18 @@ class Excesses:
         return cls(points, weights)
 
     def best_scale(self, reach: ArrayLike) -> tuple[Floats, Floats]:
-        """`theta`, and the `beta` that is best for it, in units of the largest excess."""
-        # `theta` = 0 is the exponential law, which the formula reaches as a limit.
+        """Return `theta`, and the `beta` that is best for it, in units of the largest excess."""
+        # `theta` = 0 is the exponential distribution, which the formula reaches as a limit.
         theta = np.expm1(np.where(np.equal(reach, 0), 1e-30, reach))
         return theta, np.log1p(theta[..., None] * self.shares) @ self.weights / theta
 
     def loglik(self, reach: ArrayLike) -> Floats:
-        """The profile log-likelihood per excess."""
+        """Return the profile log-likelihood per excess."""
         theta, beta = self.best_scale(reach)
         return np.asarray(-np.log(beta) - theta * beta - 1)
 
     def slope(self, reach: ArrayLike) -> Floats:
-        """The derivative of `loglik` in `theta`."""
+        """Return the derivative of `loglik` in `theta`."""
         reach = np.where(np.abs(reach) < _NEAR_ZERO, _NEAR_ZERO, reach)
         theta = np.expm1(reach)
         scaled = theta[..., None] * self.shares
@@ -92,7 +94,11 @@ class Excesses:
 
 @dataclass(frozen=True)
 class GpdFit:
-    """`covariance` is that of `xi` and `ln(beta)`; None where `xi` <= -0.5 and the usual theory fails."""
+    """A fitted generalized Pareto distribution.
+
+    `covariance` is that of `xi` and `ln(beta)`. It is `None` where `xi` <= -0.5, as the usual theory then
+    fails.
+    """
 
     xi: float
     beta: float
@@ -113,9 +119,10 @@ class GpdFit:
 
 
 def fit_ascending(y: Floats, exact: bool) -> GpdFit:
-    """The highest local maximum with `xi` > -1. Below -1 the likelihood is unbounded for any sample.
+    """Fit ascending excesses at the highest local maximum of the likelihood with `xi` > -1.
 
-    Unless `exact`, a large sample is fitted in its condensed form, which moves `xi` by about 1e-7.
+    Below -1 the likelihood is unbounded for any sample. Unless `exact`, a large sample is fitted in its
+    condensed form, which moves `xi` by about 1e-7.
     """
     n = len(y)
     if n < LEAST_EXCEEDANCES:
@@ -148,7 +155,7 @@ def _best_reach(sample: Excesses) -> float:
 
 
 def _refined(sample: Excesses, condensed: Excesses, reach: float) -> float:
-    """So near the maximum, one Newton step with the condensed sample's curvature gives ten digits."""
+    """Move to the whole sample's maximum. One Newton step from so near it gives ten digits."""
     before, after = condensed.slope([reach - _NUDGE, reach + _NUDGE])
     step = float(sample.slope(reach) * 2 * _NUDGE / (before - after))
     if abs(step) < _NUDGE / 100:
@@ -194,7 +201,7 @@ def _covariance(sample: Excesses, xi: float, beta: float, n: int) -> Floats | No
 
 
 def _notes(xi: float, n: int) -> tuple[Text, ...]:
-    notes = []
+    notes, shape = [], figure_text(xi, ".3g")
     if n < FEW_EXCEEDANCES:
         notes.append(
             Text(
@@ -205,15 +212,17 @@ def _notes(xi: float, n: int) -> tuple[Text, ...]:
     if xi <= -0.5:
         notes.append(
             Text(
-                f"xi is {xi:.3g}: at -0.5 or less there are no standard errors, and intervals are rough.",
-                f"xi es {xi:.3g}: con -0,5 o menos no hay errores estándar, y los intervalos son toscos.",
+                f"xi is {shape.en}: at -0.5 or less there are no standard errors, and the intervals are "
+                "imprecise.",
+                f"xi es {shape.es}: con -0,5 o menos no hay errores estándar, y los intervalos son "
+                "imprecisos.",
             )
         )
     if xi >= 1:
         notes.append(
             Text(
-                f"xi is {xi:.3g}: at 1 or more the tail has no mean, so ES does not exist.",
-                f"xi es {xi:.3g}: con 1 o más la cola no tiene media, así que el ES no existe.",
+                f"xi is {shape.en}: at 1 or more the tail has no mean, so ES does not exist.",
+                f"xi es {shape.es}: con 1 o más la cola no tiene media, así que el ES no existe.",
             )
         )
     return tuple(notes)

@@ -1,4 +1,4 @@
-"""Whether the losses above a threshold really follow the generalized Pareto law fitted to them."""
+"""A test of whether the losses above a threshold follow their fitted generalized Pareto tail."""
 
 from dataclasses import dataclass
 
@@ -16,17 +16,19 @@ _CRITICAL = (2.0, 1.7, 1.43, 1.27, 1.12, 1.0)
 
 @dataclass(frozen=True)
 class Misfit:
-    """The Anderson-Darling statistic, and a note if it rejects the law."""
+    """The Anderson-Darling statistic, and a note if it rejects the distribution."""
 
     statistic: float
     notes: tuple[Text, ...]
 
 
 def misfit(tail: GpdTail, losses: Floats) -> Misfit:
+    """Test the tail against the losses that it was fitted to."""
     above = tail.sf(np.sort(losses)[-tail.exceedances :]) / tail.mass
     statistic = anderson_darling_from(1 - above, above)
     note = Text(
-        "Weak fit: an Anderson-Darling test rejects the generalized Pareto law at 1%; raise the threshold.",
+        "Weak fit: an Anderson-Darling test rejects the generalized Pareto distribution at 1%; raise the "
+        "threshold.",
         "Ajuste débil: la prueba de Anderson-Darling rechaza la Pareto generalizada al 1%; suba el umbral.",
     )
     return Misfit(statistic, (note,) if statistic > np.interp(tail.xi, _XI, _CRITICAL) else ())

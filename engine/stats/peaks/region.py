@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit, ndtri, xlog1py, xlogy
 
+from engine import checks
 from engine.arrays import Floats
 from engine.stats.peaks.gpd import REACHES, GpdFit
 
@@ -21,7 +22,7 @@ _RINGS, _ANGLES = 161, 160
 
 @dataclass(frozen=True)
 class Region:
-    """Points on the edge. `mass` is the probability of passing the threshold."""
+    """Points on the edge of the region. `mass` is the probability of exceeding the threshold."""
 
     xi: Floats
     beta: Floats
@@ -29,7 +30,8 @@ class Region:
 
 
 def likelihood_region(fit: GpdFit, count: int, level: float) -> Region:
-    n, allowed = fit.exceedances, float(ndtri((1 + level) / 2)) ** 2 / 2
+    """Return the edge of the region at a confidence `level`, for a tail of a sample of `count`."""
+    n, allowed = fit.exceedances, float(ndtri((1 + checks.probability("level", level)) / 2)) ** 2 / 2
     best = math.log1p(fit.xi / fit.beta * fit.largest)
     floor = float(fit.excesses.loglik(best)) - allowed / n
     low = _edge(fit, best, REACHES[best > REACHES][::-1], floor)
@@ -44,7 +46,7 @@ def likelihood_region(fit: GpdFit, count: int, level: float) -> Region:
     beta = best_beta * np.exp(_log_scale_ratio(radius * np.cos(angles), n))
     mass = _mass(radius * np.sin(angles), n, count)
 
-    # The model stops at xi = -1. Points beyond it move onto that face, and stay if it is in the region.
+    # The model needs xi >= -1. A point beyond that moves to xi = -1, and is kept if still in the region.
     beyond = theta * beta < -1
     beta = np.where(beyond, -1 / theta, beta)
     ratio = best_beta / beta
@@ -62,14 +64,14 @@ def _edge(fit: GpdFit, best: float, outward: Floats, floor: float) -> float:
 
 
 def _log_scale_ratio(roots: Floats, n: int) -> Floats:
-    """The `t = ln(beta / best beta)` that costs `root^2 / 2 = n (exp(-t) - 1 + t)`."""
+    """Solve `root^2 / 2 = n (exp(-t) - 1 + t)` for `t = ln(beta / best beta)`."""
     widest = np.abs(roots).max() / math.sqrt(n)
     t = np.linspace(-1, 1, 2001) * (widest + widest**2)
     return np.asarray(np.interp(roots, np.sign(t) * np.sqrt(2 * n * (np.expm1(-t) + t)), t))
 
 
 def _mass(roots: Floats, n: int, count: int) -> Floats:
-    """The probability under which `n` exceedances in `count` cost `root^2 / 2` of log-likelihood."""
+    """Return the probability at which `n` exceedances in `count` lose `root^2 / 2` of log-likelihood."""
     if n == count:
         return np.ones_like(roots)
     share = n / count

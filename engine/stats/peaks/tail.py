@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.stats.peaks.gpd import GpdFit, fit_ascending
 from engine.stats.peaks.region import Region, likelihood_region
 from engine.stats.peaks.thresholds import choose_threshold, excesses_over, upper_values
-from engine.text import Text
+from engine.text import Text, figure_text
 
 
 class Interval(NamedTuple):
-    """`upper` is None when the data set no upper limit."""
+    """A confidence interval. `upper` is `None` when the data set no upper limit."""
 
     lower: float
     upper: float | None
@@ -25,7 +26,10 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class GpdTail:
-    """`P(L > x) = mass * (1 + xi (x - threshold) / beta) ** (-1 / xi)`, from a sample of `count`."""
+    """The generalized Pareto tail of a sample of `count` losses.
+
+    `P(L > x) = mass * (1 + xi (x - threshold) / beta) ** (-1 / xi)`.
+    """
 
     fit: GpdFit
     threshold: float
@@ -50,11 +54,11 @@ class GpdTail:
         return self.exceedances / self.count
 
     def covers(self, p: float) -> bool:
-        """Whether the `p` quantile lies in the fitted tail."""
+        """Return whether the `p` quantile lies in the fitted tail."""
         return 0 < 1 - p <= self.mass * (1 + 1e-12)
 
     def sf(self, x: ArrayLike) -> Floats:
-        """`P(L > x)`, for `x` from the threshold up."""
+        """Return `P(L > x)`, for `x` from the threshold up."""
         z = (np.asarray(x, dtype=float) - self.threshold) / self.beta
         with np.errstate(divide="ignore"):
             decay = np.log1p(np.maximum(self.xi * z, -1)) / self.xi if self.xi else z
@@ -68,7 +72,10 @@ class GpdTail:
         return self.threshold + float(self._excess(p, self.xi, self.beta, self.mass, shortfall=True))
 
     def var_se(self, p: float) -> float | None:
-        """By the delta method, for independent losses. None where `xi` has no standard error."""
+        """Return the VaR's standard error by the delta method, or `None` if `xi` has none.
+
+        It assumes independent losses.
+        """
         return self._error(p, shortfall=False)
 
     def es_se(self, p: float) -> float | None:
@@ -76,13 +83,13 @@ class GpdTail:
         return self._error(p, shortfall=True)
 
     def var_interval(self, p: float, level: float = 0.95) -> Interval:
-        """The profile-likelihood interval, which also counts the uncertainty of `mass`."""
+        """Return the profile-likelihood interval, which also counts the uncertainty of `mass`."""
         region = self._region(level)
         ends = self.threshold + self._excess(p, region.xi, region.beta, region.mass, shortfall=False)
         return Interval(float(ends.min()), float(ends.max()))
 
     def es_interval(self, p: float, level: float = 0.95) -> Interval:
-        """As `var_interval`. It has no upper end if the data allow `xi` >= 1."""
+        """Return the ES's profile-likelihood interval. It has no upper end if `xi` could be 1 or more."""
         self._require_mean()
         region = self._region(level)
         finite = region.xi < 1
@@ -94,10 +101,11 @@ class GpdTail:
         self, p: float, xi: Floats | float, beta: Floats | float, mass: Floats | float, shortfall: bool
     ) -> Floats:
         if not self.covers(p):
+            level, first = figure_text(p, "g"), figure_text(1 - self.mass, ".6g")
             raise FitError(
-                f"p = {p:g} is outside the fitted tail, which runs from {1 - self.mass:.6g} to 1; "
+                f"p = {level.en} is outside the fitted tail, which runs from {first.en} to 1; "
                 "raise p or lower the threshold.",
-                f"p = {p:g} queda fuera de la cola ajustada, que va de {1 - self.mass:.6g} a 1; "
+                f"p = {level.es} queda fuera de la cola ajustada, que va de {first.es} a 1; "
                 "suba p o baje el umbral.",
             )
         depth = np.log(mass / (1 - p))
@@ -117,9 +125,10 @@ class GpdTail:
 
     def _region(self, level: float) -> Region:
         if not 0.5 <= level < 1:
+            given = figure_text(level, "g")
             raise InputError(
-                f"An interval's level must be from 0.5 to under 1, such as 0.95, not {level:g}.",
-                f"El nivel de un intervalo debe ir de 0,5 a menos de 1, como 0,95, no {level:g}.",
+                f"An interval's level must be from 0.5 to under 1, such as 0.95, not {given.en}.",
+                f"El nivel de un intervalo debe ir de 0,5 a menos de 1, como 0,95; no {given.es}.",
             )
         if level not in self._regions:
             with np.errstate(all="ignore"):
@@ -128,9 +137,10 @@ class GpdTail:
 
     def _require_mean(self) -> None:
         if self.xi >= 1:
+            xi = figure_text(self.xi, ".3g")
             raise FitError(
-                f"ES does not exist: xi is {self.xi:.3g}, and at 1 or more the tail has no mean.",
-                f"El ES no existe: xi es {self.xi:.3g}, y con 1 o más la cola no tiene media.",
+                f"ES does not exist: xi is {xi.en}, and at 1 or more the tail has no mean.",
+                f"El ES no existe: xi es {xi.es}, y con 1 o más la cola no tiene media.",
             )
 
 
@@ -141,18 +151,22 @@ def fit_tail(losses: ArrayLike, threshold: float | None = None, *, count: int | 
     """
     values, count = upper_values(losses, count)
     notes: tuple[Text, ...] = ()
+    if threshold is not None:
+        checks.number("threshold", threshold)
     if threshold is None:
         chosen = choose_threshold(values, count=count)
         threshold, notes = chosen.value, chosen.notes
     elif len(values) and threshold >= values[-1]:
+        given, largest = figure_text(threshold, "g"), figure_text(values[-1], "g")
         raise InputError(
-            f"The threshold {threshold:g} is not below the largest loss, {values[-1]:g}.",
-            f"El umbral {threshold:g} no es menor que la mayor pérdida, {values[-1]:g}.",
+            f"The threshold {given.en} is not below the largest loss, {largest.en}.",
+            f"El umbral {given.es} no es menor que la mayor pérdida, {largest.es}.",
         )
     elif count > len(values) > 0 and threshold < values[0]:
+        given, least = figure_text(threshold, "g"), figure_text(values[0], "g")
         raise InputError(
-            f"The threshold {threshold:g} is below the tail that was kept, which starts at {values[0]:g}.",
-            f"El umbral {threshold:g} queda por debajo de la cola guardada, que empieza en {values[0]:g}.",
+            f"The threshold {given.en} is below the tail that was kept, which starts at {least.en}.",
+            f"El umbral {given.es} queda por debajo de la cola guardada, que empieza en {least.es}.",
         )
     fit = fit_ascending(excesses_over(values, threshold), exact=True)
     return GpdTail(fit, float(threshold), count, (*notes, *fit.notes))

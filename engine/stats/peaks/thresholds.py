@@ -10,29 +10,32 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.stats.laws.families import sorted_sample
 from engine.stats.peaks.gpd import LEAST_EXCEEDANCES, fit_ascending
-from engine.text import Text
+from engine.text import Text, figure_text
 
 POINTS = 40
 POWER = 0.25  # the middle of the range, 0 to 1/2, that the rule allows
 
-# Over fewer estimates than this the criterion is small merely because there is little to disagree.
+# With fewer estimates than this, the criterion is small only because there are few to compare.
 _LEAST_ESTIMATES = 10
 
 
 @dataclass(frozen=True)
 class Threshold:
+    """A chosen threshold, with a note on how it was chosen."""
+
     value: float
     notes: tuple[Text, ...]
 
 
 def upper_values(losses: ArrayLike, count: int | None) -> tuple[Floats, int]:
-    """The known values, ascending, and the size of the sample that they top."""
+    """Return the given values in ascending order, and the size of the sample that they came from."""
     values = sorted_sample(losses)
-    if count is not None and count < len(values):
+    if count is not None and checks.whole("count", count, 0) < len(values):
         raise InputError(
             f"A sample of {count} cannot hold {len(values)} values.",
             f"Una muestra de {count} no puede contener {len(values)} valores.",
@@ -45,9 +48,10 @@ def excesses_over(ascending: Floats, threshold: float) -> Floats:
 
 
 def mean_excess_table(losses: ArrayLike, *, count: int | None = None, points: int = POINTS) -> pd.DataFrame:
-    """Columns `threshold`, `exceedances`, `mean_excess`, `mean_excess_se`, over the upper half.
+    """Tabulate the mean excess at thresholds across the upper half of the sample.
 
-    Above a good threshold the mean excess is a straight line, of slope `xi / (1 - xi)`.
+    The columns are `threshold`, `exceedances`, `mean_excess` and `mean_excess_se`. Above a good threshold the
+    mean excess is a straight line, of slope `xi / (1 - xi)`.
     """
     values, count = upper_values(losses, count)
     rows = []
@@ -60,16 +64,18 @@ def mean_excess_table(losses: ArrayLike, *, count: int | None = None, points: in
 def stability_table(
     losses: ArrayLike, *, count: int | None = None, points: int = POINTS, power: float = POWER
 ) -> pd.DataFrame:
-    """The fit at evenly spaced tail counts over the top fifth of the sample, by ascending threshold.
+    """Tabulate the fit at evenly spaced tail counts in the top fifth, by ascending threshold.
 
-    Columns: `threshold`, `exceedances`, `xi`, `xi_se`, `beta`, `modified_scale` (`beta - xi threshold`,
-    constant like `xi` above a good threshold) and `criterion`, which `choose_threshold` minimises.
-    A threshold with no fit has no row; an error or a criterion that does not exist is NaN.
+    The columns are `threshold`, `exceedances`, `xi`, `xi_se`, `beta`, `modified_scale` and `criterion`, which
+    `choose_threshold` minimises. The modified scale is `beta - xi threshold`, and like `xi` it is constant
+    above a good threshold. A threshold with no fit has no row. An error or a criterion that does not exist is
+    NaN.
     """
     if not 0 <= power < 0.5:
+        given = figure_text(power, "g")
         raise InputError(
-            f"The power must be at least 0 and under 0.5, not {power:g}.",
-            f"La potencia debe ser al menos 0 y menor que 0,5, no {power:g}.",
+            f"The power must be at least 0 and under 0.5, not {given.en}.",
+            f"La potencia debe ser al menos 0 y menor que 0,5; no {given.es}.",
         )
     values, count = upper_values(losses, count)
     rows = []
@@ -93,10 +99,11 @@ def stability_table(
 
 
 def choose_threshold(losses: ArrayLike, *, count: int | None = None, power: float = POWER) -> Threshold:
-    """The tail count `k` with the least `mean(i^power |xi_i - median(xi_1 ... xi_k)|)` over `i <= k`.
+    """Choose the threshold above which `xi` is most stable (Díaz and Ramírez, annex A1).
 
-    `xi_i` is the estimate from `i` exceedances (Díaz and Ramírez, annex A1). The mean runs over the
-    rows of `stability_table`, not over every `i`.
+    Its tail count `k` has the least `mean(i^power |xi_i - median(xi_1 ... xi_k)|)` over `i <= k`, where
+    `xi_i` is the estimate from `i` exceedances. The mean runs over the rows of `stability_table`, not over
+    every `i`.
     """
     table = stability_table(losses, count=count, power=power)
     if table["criterion"].notna().any():
@@ -105,20 +112,21 @@ def choose_threshold(losses: ArrayLike, *, count: int | None = None, power: floa
     else:
         row = table.iloc[0]
         reason = Text(
-            "the lowest that fits: there are too few fits to judge the stability of xi",
-            "el más bajo con ajuste: hay muy pocos ajustes para juzgar la estabilidad de xi",
+            "the lowest with a fit, as there are too few fits to judge the stability of xi",
+            "el más bajo con ajuste, pues hay muy pocos ajustes para juzgar la estabilidad de xi",
         )
     value, above = float(row["threshold"]), int(row["exceedances"])
+    shown = figure_text(value, ".6g")
     note = Text(
-        f"The threshold was set at {value:.6g}, with {above} values above it, {reason.en}.",
-        f"El umbral se fijó en {value:.6g}, con {above} valores por encima, {reason.es}.",
+        f"The threshold was set at {shown.en}, with {above} values above it, {reason.en}.",
+        f"El umbral se fijó en {shown.es}, con {above} valores por encima, {reason.es}.",
     )
     return Threshold(value, (note,))
 
 
 def _thresholds(ascending: Floats, most: int, points: int, geometric: bool = False) -> Floats:
-    """Distinct sample values, descending, that leave up to about `most` values above them."""
-    n = len(ascending)
+    """Return distinct sample values, descending, that leave up to about `most` values above them."""
+    n, points = len(ascending), checks.whole("points", points)
     most = min(max(most, LEAST_EXCEEDANCES), n - 1)
     if most >= LEAST_EXCEEDANCES:
         if geometric:

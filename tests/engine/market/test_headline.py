@@ -67,7 +67,7 @@ def test_the_tail_recovers_scipys_generalized_pareto(shape, p):
 
 
 @pytest.mark.parametrize("days", [1, 10])
-def test_the_figures_are_those_of_the_written_recipe(prices, days):
+def test_the_figures_are_those_of_the_documented_model(prices, days):
     losses = -prices["b"].dropna().pct_change().to_numpy()[-1_000:]
     mu, omega, alpha, beta = ConditionalModel.fit(losses).parameters
     mu, omega = losses.mean() + losses.std() * mu, omega * losses.var()
@@ -260,7 +260,7 @@ def test_series_that_cannot_be_measured_or_barely_move_do_not_sink_the_rest(pric
 
 
 def test_holidays_are_explained_and_a_series_at_another_frequency_is_a_caution(prices):
-    assert any("some market was shut" in note.en for note in headline(prices, BOOK, check=False).notes)
+    assert any("some market was closed" in note.en for note in headline(prices, BOOK, check=False).notes)
     weekly = prices.assign(b=prices["b"][::5])
     assert any(
         'Caution: "b" has no quote on 8' in note.en for note in headline(weekly, BOOK, check=False).notes

@@ -132,7 +132,7 @@ def test_days_without_a_trade_do_not_stretch_the_tail(method):
 def test_a_var_that_its_own_days_contradict_gets_a_caution():
     var = udfs.PARETO_VAR(RETURNS * 2, 0.99, 500)
     exceeded = sum(-value > var for (value,) in RETURNS * 2)
-    words = f"Caution: the VaR at 0.99 was exceeded on {exceeded} of the days fitted, where 12 are due"
+    words = f"Caution: the VaR at 0.99 was exceeded on {exceeded} of the days fitted, where 12 were expected"
     assert words in notes("PARETO_VAR", RETURNS * 2, 0.99, 500)
     assert notes("PARETO_VAR", RETURNS, 0.99) == ""
 

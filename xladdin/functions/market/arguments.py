@@ -20,7 +20,7 @@ from xladdin.registry.cache import remembered
 from xladdin.registry.declaration import Arg
 from xladdin.registry.results import Table
 
-# In one cell: the most fits, and the most returns over all of them. A full run may have 100 times more.
+# The most fits in one cell, and the most returns over all of them. A full run may have 100 times more.
 GARCH_WORK = (1_000, 5_000_000)
 STATIC_WORK = (20_000, 200_000_000)
 FULL_RUN_FACTOR = 100
@@ -36,13 +36,13 @@ def check_work(method: Method, tail_count: TailCount, fits: int, size: int, reme
 
 
 def about(returns: Sample, notes: Iterable[Text], method: Method = "pareto") -> list[Text]:
-    """Led by the series' header: a report lists the notes of many series together."""
+    """Lead each note with the series' header, since a report lists the notes of many series together."""
     named = [note.prefixed(returns.name) if returns.name else note for note in notes]
     return [*named, *returns.order_notes] if method == "garch" else named
 
 
 def by_model(returns: Sample, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
-    """A table whose first column is the method, and whose notes name the series and the model in words."""
+    """Return a table whose first column is the method, and whose notes name the series and the model."""
     names = about(returns, (METHODS[cast(Method, row[0])] for row in rows))
     notes = returns.order_notes if any(row[0] == "garch" for row in rows) else ()
     return replace(Table.of_rows(header, rows, notes), row_names=names)
@@ -64,7 +64,7 @@ DATA_HELP = Text(
 )
 Data = Annotated[str, Arg(read_data, DATA_HELP)]
 _RETURNS_HELP = Text(
-    "One series of returns, a gain being positive, oldest first or with dates. See PRICE_RETURNS.",
+    "One series of returns, oldest first or with dates. A gain is positive. See PRICE_RETURNS.",
     "Una serie de retornos, con la ganancia positiva, desde el más antiguo o con fechas. Vea PRICE_RETURNS.",
 )
 # A report gives the same returns to a dozen functions, and they are read once.
@@ -155,7 +155,7 @@ Refit = Annotated[
     Arg(
         whole(1, limits.ROWS),
         Text(
-            "Days between fits. GARCH's volatility is updated daily all the same. Default: 20.",
+            "Days between fits. GARCH's volatility is still updated every day. Default: 20.",
             "Días entre ajustes. La volatilidad del GARCH se actualiza a diario de todos modos. "
             "Por defecto: 20.",
         ),

@@ -13,7 +13,7 @@ from engine.market.tail import TailCount
 from engine.stats import coverage
 from engine.stats.backtest import BASEL_DAYS, evaluate
 from engine.stats.montecarlo import DEFAULT_SEED
-from engine.text import CAUTION, Text, is_caution, join
+from engine.text import CAUTION, Text, figure_text, is_caution, join
 from xladdin import limits
 from xladdin.functions.market.arguments import (
     ChartPoints,
@@ -148,14 +148,15 @@ def var_backtest(
 
 
 def _unit_doubts(returns: Floats, var: Floats) -> list[Text]:
-    """A VaR in percent beside returns in fractions is never exceeded, and its light would be green."""
+    """Return a caution if the units seem to differ. A VaR in percent beside fractions is always green."""
     usual, largest = float(np.median(var)), float(np.abs(returns).max())
     if np.median(np.abs(returns)) <= 5 * usual and usual <= 10 * largest:
         return []
+    typical, move = figure_text(usual, ".4g"), figure_text(largest, ".4g")
     doubt = Text(
-        f"the usual VaR is {usual:.4g} and the largest move is {largest:.4g}; check that both ranges "
+        f"the usual VaR is {typical.en} and the largest move is {move.en}; check that both ranges "
         "have the same unit, and that the first holds returns, not prices.",
-        f"el VaR habitual es {usual:.4g} y el mayor movimiento es {largest:.4g}; revise que ambos rangos "
+        f"el VaR habitual es {typical.es} y el mayor movimiento es {move.es}; revise que ambos rangos "
         "tengan la misma unidad, y que el primero traiga retornos, no precios.",
     )
     return [CAUTION + doubt]
@@ -254,7 +255,7 @@ def market_backtest(
             rows.append({"method": method, "notes": error.text})
             continue
         result = made.backtest(seed)
-        # That a model for comparison fails puts no figure in doubt, and its verdict already says so.
+        # A model that is shown only for comparison needs no caution when it fails: its verdict says so.
         judged = [note for note in result.notes if method in ("pareto", "garch") or not is_caution(note)]
         notes = join([*made.notes, *judged])
         rows.append(

@@ -59,7 +59,7 @@ Bins = Annotated[
 @declare(
     Category.MARKET,
     Text(
-        "alpha, theta, ASAE and VaR against the tail count. A good count lies where alpha is steady and "
+        "alpha, theta, ASAE and VaR against the tail count. A good count lies where alpha is stable and "
         "ASAE is low.",
         "alpha, theta, ASAE y VaR según el tamaño de la cola. Un buen tamaño está donde alpha es estable y "
         "el ASAE es bajo.",
@@ -101,7 +101,7 @@ def pareto_stability(
     Category.MARKET,
     Text(
         "For the log-log tail plot: each large loss, in standard deviations, with the share of days at least "
-        "that bad, and the loss that the Pareto tail and the normal law give for that share.",
+        "that bad, and the loss that the Pareto tail and the normal distribution give for that share.",
         "Para el gráfico log-log de la cola: cada pérdida grande, en desviaciones estándar, con la "
         "proporción de días así de malos o peores, y la pérdida que dan para ella la Pareto y la normal.",
     ),
@@ -142,9 +142,9 @@ def loss_histogram(returns: UnorderedReturns, bins: Bins = 20) -> Table:
     Category.MARKET,
     Text(
         "Box plot of the losses, in standard deviations below the mean return: quartiles, whiskers, "
-        "then the outliers. Of over 200 outliers, it lists at most 200 that span them.",
+        "then the outliers. If there are over 200 outliers, it lists up to 200 across their range.",
         "Diagrama de caja de las pérdidas, en desviaciones estándar por debajo del retorno medio: cuartiles, "
-        "bigotes y valores atípicos. Si hay más de 200, lista hasta 200 que los abarcan.",
+        "bigotes y valores atípicos. Si hay más de 200 atípicos, lista hasta 200 de todo su rango.",
     ),
     example=lambda: [example_returns()],
 )
@@ -155,7 +155,7 @@ def loss_boxplot(returns: UnorderedReturns) -> Table:
 
 
 def _largest_ranks(count: int, points: int) -> Integers:
-    """Ranks from 1 to `count`. If they must be thinned, the first are all kept."""
+    """Return the ranks from 1 to `count`, thinned to `points` so that the first ones are all kept."""
     if count <= points:
         return np.arange(1, count + 1)
     return np.unique(np.geomspace(1, count, points).round().astype(np.int64))

@@ -37,7 +37,7 @@ from xladdin.registry.headlines import (
 )
 from xladdin.registry.results import Table
 
-# Fits of 1,000 returns, which take about 3 ms each.
+# Fits of 1,000 returns, which take about 1 ms each.
 _FITS_IN_CELL, _FITS_IN_FULL_RUN = 8_000, 1_000_000
 _CONTRIBUTIONS = "contributions"
 _PARTLY_PAST = ("window_as_of", "balances_as_of")
@@ -61,13 +61,17 @@ _KEYS = {
     "window": Key(
         scalars.whole(LEAST_WINDOW, limits.ROWS),
         Text(
-            "The latest returns that are fitted. Default: 1000.", "Los últimos retornos que se ajustan: 1000."
+            "How many of the latest returns are fitted. Default: 1000.",
+            "Cuántos de los últimos retornos se ajustan. Por defecto: 1000.",
         ),
         ("ventana",),
     ),
     "refit": Key(
         scalars.whole(1, limits.ROWS),
-        Text("Rows between the backtest's fits. Default: 20.", "Filas entre los ajustes del backtest: 20."),
+        Text(
+            "Rows between the backtest's fits. Default: 20.",
+            "Filas entre los ajustes del backtest. Por defecto: 20.",
+        ),
         ("reajuste",),
     ),
     "tail_count": Key(
@@ -122,7 +126,7 @@ def _shown(wanted: str | None, names: list[str], main: str | None) -> list[str]:
 
 
 def _names_to_check(quick: Headline, settings: HeadlineSettings) -> list[str]:
-    """A cell backtests only the name that it shows. A full run shows them all, so it does the work once."""
+    """Return the names to backtest: only the one shown in a cell, or all at once in a full run."""
     names = list(dict.fromkeys(row.name for row in quick.rows))
     if settings.name is None:
         return names

@@ -67,7 +67,10 @@ _CURRENCIES = frozenset(map(fold, ("currency", "ccy", *ROLES["currency"])))
 
 @dataclass(frozen=True)
 class Holdings:
-    """`unread` holds the other columns by header, row for row. They are checked once the prices are known."""
+    """A table of positions, which is checked once the prices are known.
+
+    `unread` holds the other columns by header, row for row.
+    """
 
     records: Records
     unread: Mapping[str, Sequence[str]]
@@ -88,7 +91,7 @@ class Holdings:
         return (*self._unread_currencies(known), *records.notes)
 
     def _refuse_unread_shorts(self) -> None:
-        """A column may mark the short positions under any header."""
+        """Refuse a column, under any header, that marks a positive amount as short."""
         for header, cells in self.unread.items():
             if fold(header) in _TERMS or not set(map(fold, cells)) <= {"", *_SHORT, *_LONG}:
                 continue
@@ -113,7 +116,7 @@ class Holdings:
 
 
 def read_holdings(grid: Grid) -> Holdings | None:
-    """A header alone, as a new template has, is no positions."""
+    """Read the positions. A header alone, as in a new template, means that there are none."""
     grid = grid.trimmed()
     top = top_row(grid)
     header = grid.rows[top]

@@ -1,4 +1,4 @@
-"""The Pareto law itself: density, distribution, quantile, draws, and the fit to a plain sample."""
+"""The Pareto distribution itself: density, probability, quantile, draws, and the fit to a sample."""
 
 from typing import Annotated
 
@@ -45,10 +45,10 @@ Largest = Annotated[
 @declare(
     Category.MARKET,
     Text(
-        "Fits a Pareto law to a sample as it is, by maximum likelihood, with the exact interval for alpha. "
-        "For returns, use PARETO_FIT.",
-        "Ajusta una ley de Pareto a una muestra tal cual, por máxima verosimilitud, con el intervalo exacto "
-        "de alpha. Para retornos, use PARETO_FIT.",
+        "Fits a Pareto distribution to a sample as it is, by maximum likelihood, with the exact interval "
+        "for alpha. For returns, use PARETO_FIT.",
+        "Ajusta una distribución de Pareto a una muestra tal cual, por máxima verosimilitud, con el "
+        "intervalo exacto de alpha. Para retornos, use PARETO_FIT.",
     ),
     example=lambda: [[[1], [2], [4], [8], [16]]],
 )
@@ -63,7 +63,7 @@ def pareto_mle(
 
 @declare(
     Category.MARKET,
-    Text("Density of the Pareto law.", "Densidad de la ley de Pareto."),
+    Text("Density of the Pareto distribution.", "Densidad de la distribución de Pareto."),
     example=lambda: [[[1.5], [2.5], [4]], 3, 2],
 )
 def pareto_pdf(x: Points, alpha: Alpha, theta: Theta) -> Plain:
@@ -73,8 +73,8 @@ def pareto_pdf(x: Points, alpha: Alpha, theta: Theta) -> Plain:
 @declare(
     Category.MARKET,
     Text(
-        "Distribution function of the Pareto law: 1 - (theta / x) ^ alpha.",
-        "Función de distribución de la ley de Pareto: 1 - (theta / x) ^ alpha.",
+        "Cumulative probability of the Pareto distribution: 1 - (theta / x) ^ alpha.",
+        "Probabilidad acumulada de la distribución de Pareto: 1 - (theta / x) ^ alpha.",
     ),
     example=lambda: [[[1.5], [2.5], [4]], 3, 2],
 )
@@ -85,8 +85,8 @@ def pareto_cdf(x: Points, alpha: Alpha, theta: Theta) -> Plain:
 @declare(
     Category.MARKET,
     Text(
-        "Quantile of the Pareto law: theta / (1 - p) ^ (1 / alpha).",
-        "Cuantil de la ley de Pareto: theta / (1 - p) ^ (1 / alpha).",
+        "Quantile of the Pareto distribution: theta / (1 - p) ^ (1 / alpha).",
+        "Cuantil de la distribución de Pareto: theta / (1 - p) ^ (1 / alpha).",
     ),
     example=lambda: [0.99, 3, 2],
 )
@@ -96,7 +96,10 @@ def pareto_quantile(probability: Probabilities, alpha: Alpha, theta: Theta) -> P
 
 @declare(
     Category.MARKET,
-    Text("A column of random draws from the Pareto law.", "Una columna de valores simulados de Pareto."),
+    Text(
+        "A column of random draws from the Pareto distribution.",
+        "Una columna de valores simulados de Pareto.",
+    ),
     example=lambda: [5, 3, 2],
 )
 def pareto_draws(draws: DrawCount, alpha: Alpha, theta: Theta, seed: Seed = DEFAULT_SEED) -> Plain:

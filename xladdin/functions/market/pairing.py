@@ -1,4 +1,4 @@
-"""Lines a range of forecasts up with a range of returns. One row out would be a plausible wrong test."""
+"""The pairing of a range of forecasts with a range of returns. Being one row out would spoil a test."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,10 @@ from xladdin.reading.sample import Sample
 
 
 def paired(returns: Sample, forecasts: Sample, argument: str) -> Floats:
-    """The forecast for each return: by date if both have dates, else by row. NaN before the first."""
+    """Return the forecast of each return, by date if both have dates or else by row.
+
+    Returns before the first forecast get NaN.
+    """
     if len(forecasts.values) == 1 and forecasts.dates is None and forecasts.origins[0] <= 2:
         return np.full(len(returns.values), forecasts.values[0])
     if returns.dates is not None and forecasts.dates is not None:

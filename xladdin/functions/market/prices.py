@@ -1,4 +1,4 @@
-"""From columns of prices, each with its own trading days, to returns and to the thesis's table 2."""
+"""Returns and the thesis's table 2, from columns of prices that each have their own trading days."""
 
 from typing import Annotated
 
@@ -71,7 +71,7 @@ def _read(grid: Grid, data: str, any_frequency: bool) -> Panel:
 
 
 def find_series(prices: Panel, wanted: str) -> str:
-    """A header wins over a position."""
+    """Find a series by its header, or else by its position from 1."""
     names = prices.names
     alike = [name for name in names if fold(name) == fold(wanted)]
     if wanted in names or len(alike) == 1:
@@ -89,7 +89,7 @@ def find_series(prices: Panel, wanted: str) -> str:
 
 
 def returns_of(prices: Panel, name: str, kind: str) -> "pd.Series[float]":
-    """Between the series' own consecutive quotes, each under the later one's date."""
+    """Return the changes between a series' consecutive quotes, each dated by the later quote."""
     quotes = prices.frame[name].dropna()
     return pd.Series(returns_from(quotes.to_numpy(), log=kind == "log"), quotes.index[1:])
 

@@ -19,7 +19,7 @@ _MARKETS = ((1_200.0, 0.011, 6.0), (18_000.0, 0.015, 5.0), (85.0, 0.007, 8.0))
 
 @cache
 def simulated_returns(days: int, market: int = 0) -> Floats:
-    """GARCH(1, 1) with Student's t shocks, so that the tail is heavy and bad days come in runs."""
+    """Simulate GARCH(1, 1) returns with Student's t shocks, for a heavy tail and runs of bad days."""
     _, volatility, degrees = _MARKETS[market]
     shocks = generator(_SEED, market).standard_t(degrees, days) * math.sqrt(1 - 2 / degrees)
     variance, moves = 1.0, []
@@ -30,7 +30,7 @@ def simulated_returns(days: int, market: int = 0) -> Floats:
 
 
 def sample_prices(days: int, names: tuple[str, ...]) -> list[list[Cell]]:
-    """A header, then a date and up to three prices in each row. Each series has its own holidays."""
+    """Return a header, then rows of a date and up to three prices. Each series has its own holidays."""
     dates = pd.bdate_range(end=_LAST_DAY, periods=days).to_pydatetime().tolist()
     columns = []
     for market in range(len(names)):

@@ -67,7 +67,7 @@ _remembered_filter = remembered(fit_filtered)
 
 
 def model_of(returns: Floats, method: Method, tail_count: TailCount, unbiased: bool) -> Model:
-    """`fit_model`, with one GARCH fit for all the cells that read it."""
+    """Call `fit_model`, sharing one GARCH fit between all the cells that need it."""
     if method == "garch":
         return _remembered_filter(returns, tail_count, unbiased=unbiased)
     return fit_model(returns, method, tail_count, unbiased=unbiased)
@@ -151,8 +151,8 @@ def pareto_fit(
 @declare(
     Category.MARKET,
     Text(
-        "Pareto VaR and ES with their confidence intervals, a row for each p. The intervals take the days "
-        "to be independent; VAR_BOOTSTRAP allows for bad days that come in runs.",
+        "Pareto VaR and ES with their confidence intervals, a row for each p. The intervals assume "
+        "independent days; VAR_BOOTSTRAP allows for bad days that come in runs.",
         "VaR y ES de Pareto con sus intervalos de confianza, una fila por cada p. Los intervalos suponen "
         "días independientes; VAR_BOOTSTRAP admite rachas de días malos.",
     ),
@@ -181,8 +181,10 @@ def pareto_interval(
     if any(row[4] is not None and None in row for row in rows):
         notes.append(
             Text(
-                "A blank end has no bound, or is that of an ES below the fitted tail (see VAR_BOOTSTRAP).",
-                "Un extremo en blanco no tiene cota, o es de un ES bajo la cola (vea VAR_BOOTSTRAP).",
+                "An end is blank if it has no bound, or if the ES lies below the fitted tail; see "
+                "VAR_BOOTSTRAP.",
+                "Un extremo queda en blanco si no tiene cota, o si el ES está bajo la cola ajustada; vea "
+                "VAR_BOOTSTRAP.",
             )
         )
     return Table.of_rows(INTERVAL_HEADER, rows, about(returns, notes, method))
@@ -192,9 +194,11 @@ def pareto_interval(
     Category.MARKET,
     Text(
         "The same one-day VaR and ES by the Pareto tail, the GARCH-filtered Pareto tail, the generalized "
-        "Pareto law, history and the normal law, with the days on which each VaR was exceeded.",
+        "Pareto distribution, historical simulation and the normal distribution, with the days on which "
+        "each VaR was exceeded.",
         "El mismo VaR y ES a un día con la cola de Pareto, la de Pareto filtrada por GARCH, la Pareto "
-        "generalizada, la historia y la ley normal, con los días en que se superó cada VaR.",
+        "generalizada, la simulación histórica y la distribución normal, con los días en que se superó cada "
+        "VaR.",
     ),
     example=lambda: [example_returns(), 0.99],
 )
@@ -220,7 +224,7 @@ def var_compare(
         shortfalls, notes = _shortfalls(model, p.values)
         for index, (each, var, es) in enumerate(zip(p.values, model.var(p.values), shortfalls, strict=True)):
             counts = (len(losses) - np.searchsorted(losses, var, side="right"), len(losses) * (1 - each))
-            # The GARCH figure is tomorrow's alone, so past days say nothing about it.
+            # The GARCH figure applies only to the next day, so past days cannot be counted against it.
             past = (None, None) if method == "garch" else counts
             rows.append((method, each, var, es, *past, None if index else join(notes)))
     if len(failures) == len(methods):
@@ -265,7 +269,7 @@ def _ends(interval: Resampled | None) -> Sequence[float | None]:
 
 
 def _shortfalls(model: Model, p: Floats) -> tuple[list[float | None], list[Text]]:
-    """The ES at each level and the model's notes; where there is no ES, blanks and the reason."""
+    """Return the ES at each level and the model's notes. If there is no ES, give blanks and the reason."""
     try:
         return model.es(p).tolist(), [*model.notes(p)]
     except FitError as error:

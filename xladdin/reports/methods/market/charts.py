@@ -62,7 +62,7 @@ def losses(book: Book, returns: Expr) -> list[Chart]:
 def _box_plot(book: Book, returns: Expr) -> Chart:
     box = book.workings.series(book.call("LOSS_BOXPLOT", returns), ["loss"], _BOX_PARTS + MOST_OUTLIERS)
     low, first, median, third, high = (box.cell("loss", row) for row in range(_BOX_PARTS))
-    # One stroke of the pen draws the whiskers, the box and its median.
+    # One continuous line draws the whiskers, the box and its median.
     stroke = [(low, 2), (first, 2), (first, 3), (median, 3), (median, 1), (median, 3), (third, 3), (third, 2)]
     stroke += [(high, 2), (third, 2), (third, 1), (first, 1), (first, 2)]
     pen = book.workings.grid(["x", "y"], stroke)
@@ -80,7 +80,7 @@ def tail(book: Book, returns: Expr) -> list[Chart]:
     call = book.call("PARETO_TAIL", returns, tail_count, unbiased, _POINTS)
     points = book.workings.series(call, ["share", "loss", "pareto", "normal"], _POINTS)
     scale = Axis(_LOSS, log=True, base=2)
-    if not book.live:  # left alone, an axis may run on to 100, and the points fill half of it
+    if not book.live:  # an automatic axis may run on to 100, so that the points fill only half of it
         drawn = [loss for row in points.rows() for loss in row[1:] if loss > 0]
         scale = replace(scale, low=2.0 ** math.floor(math.log2(min(drawn))), high=math.ceil(max(drawn)))
     log_log = Chart(

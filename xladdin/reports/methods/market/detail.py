@@ -27,9 +27,10 @@ _FROM, _TO = Text("From", "Desde"), Text("To", "Hasta")
 
 @dataclass(frozen=True)
 class Detail:
-    """What the summary quotes. `name` is that of the series whose results are stored.
+    """The parts of a series' sheet that the summary quotes.
 
-    `own_backtest` is of the very figure that is quoted, the Pareto tail fitted on all the history then known.
+    `name` is the series whose results are stored. `own_backtest` tests the figure that is quoted, which is
+    the Pareto tail fitted on all the history known at each date.
     """
 
     name: Operand
@@ -39,7 +40,7 @@ class Detail:
 
 
 def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Detail:
-    """`series` is a header or a position, and `key` starts the names of its stored results."""
+    """Add the sheet of a `series`, given by header or position. `key` prefixes its stored results."""
     prices, kind, data = book.data("prices"), book.setting("kind"), book.setting("data")
     returns = book.call("PRICE_RETURNS", prices, kind, series, data)
     settings = map(book.setting, ("p", "tail_count", "kind", "unbiased"))
@@ -87,7 +88,11 @@ def _fit(sheet: Sheet, returns: Expr) -> None:
         Column("deviation", Text("Standard deviation", "Desviación estándar"), FINE_PERCENT),
         Column("losses", Text("Days below the mean", "Días bajo la media"), COUNT),
         Column("tail_count", Text("Losses in the tail", "Pérdidas en la cola"), COUNT),
-        Column("theta", Text("Threshold θ, in deviations", "Umbral θ, en desviaciones"), DECIMAL),
+        Column(
+            "theta",
+            Text("Threshold θ, in standard deviations", "Umbral θ, en desviaciones estándar"),
+            DECIMAL,
+        ),
         Column("threshold", Text("Threshold, as a loss", "Umbral, como pérdida"), PERCENT),
         Column("alpha", Text("Tail index α", "Índice de cola α"), DECIMAL),
         Column("alpha_lower", Text("Interval of α, from", "Intervalo de α, desde"), DECIMAL),
@@ -110,10 +115,12 @@ def _comparison(sheet: Sheet, returns: Expr) -> None:
         Column("expected", Text("Days expected", "Días esperados"), _EXPECTED),
     ]
     help = Text(
-        "The days are those that the model was fitted to; the backtest is the harder test. GARCH-Pareto is "
-        "for the next day alone. The formula printed in the thesis is shown only to reconcile with it.",
-        "Los días son los mismos del ajuste; el backtest es la prueba exigente. GARCH-Pareto vale solo para "
-        "el día siguiente. La fórmula impresa en la tesis se muestra solo para conciliar con ella.",
+        "These counts use the days that each model was fitted to, so the backtest is a harder test. "
+        "GARCH-Pareto applies only to the next day. The formula printed in the thesis is shown only to "
+        "reconcile with it.",
+        "Estos conteos usan los mismos días del ajuste, así que el backtest es una prueba más exigente. "
+        "GARCH-Pareto vale solo para el día siguiente. La fórmula impresa en la tesis se muestra solo para "
+        "conciliar con ella.",
     )
     title = Text("The models side by side", "Comparación de los modelos")
     sheet.table(title, call, columns, len(METHODS), help=help)
@@ -144,12 +151,12 @@ def _intervals(sheet: Sheet, returns: Expr, key: str) -> Block:
             *shown,
             Column(
                 f"{figure}_lower_se",
-                Text("Simulation error of From", "Error de simulación de Desde"),
+                Text("Simulation error, lower end", "Error de simulación, extremo inferior"),
                 FINE_PERCENT,
             ),
             Column(
                 f"{figure}_upper_se",
-                Text("Simulation error of To", "Error de simulación de Hasta"),
+                Text("Simulation error, upper end", "Error de simulación, extremo superior"),
                 FINE_PERCENT,
             ),
         ]

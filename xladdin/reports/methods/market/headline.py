@@ -13,8 +13,8 @@ _FIGURES = {"var": Text("VaR", "VaR"), "es": Text("ES", "ES")}
 _SETTINGS = ("p", "data", "amounts", "series", "window", "refit", "tail_count", "unbiased", "seed")
 _WHY = Text(
     "The VaR is the loss that is exceeded only rarely, one time in a hundred at 99%, and the ES is the mean "
-    "loss beyond it. The headline starts from today's volatility, whereas the thesis weighs calm and stormy "
-    "years alike.",
+    "loss beyond it. The headline starts from today's volatility, whereas the thesis weighs calm and "
+    "volatile years alike.",
     "El VaR es la pérdida que rara vez se supera, una vez de cada cien al 99%, y el ES es la pérdida media "
     "más allá de él. La cifra principal parte de la volatilidad de hoy, mientras que la tesis da igual peso "
     "a los años tranquilos y a los agitados.",
@@ -46,7 +46,7 @@ def pages_of(book: Book) -> HeadlinePages:
 
 
 def has_positions(book: Book) -> Expr:
-    """Whether there is more than the header that a template starts with."""
+    """Return whether the positions hold more than the header that a template starts with."""
 
     def filled(grid: Grid) -> bool:
         rows = grid.trimmed().rows

@@ -116,7 +116,7 @@ def _highest_figures(sheet: Sheet, call: Expr) -> Expr:
 
 
 def _as_share(book: Book, loss: Expr) -> Expr:
-    """Of the position's value, which a loss in logarithms overstates."""
+    """Convert a loss to a share of the position's value, which a loss in logarithms overstates."""
     in_logs = native('(LOWER(TRIM({0}))="log")', lambda kind: fold(str(kind)) == "log", book.setting("kind"))
     return choose(in_logs, native("(1-EXP(-{0}))", lambda log: -math.expm1(-log), loss), loss)
 
@@ -133,7 +133,7 @@ def _all_series(sheet: Sheet, call: Expr) -> Block:
 
 
 def _chosen(book: Book, riskiest: Expr) -> Expr:
-    """The formulas of a format-1 template detail the first series, and its stored results must agree."""
+    """Return the series to detail. A format-1 template defaults to the first, as its formulas do."""
     setting, default = book.setting("series"), riskiest if book.format > 1 else 1
     return choose(native('({0}="")', lambda value: value in (None, ""), setting), default, setting)
 
