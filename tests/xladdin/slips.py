@@ -284,7 +284,7 @@ CURVES = {
 }
 POSITIONS = {
     "total of a side": BookSlip(total_one_side, SUM.says),
-    "named total": BookSlip(name_a_total, "seems to sum up"),
+    "named total": BookSlip(name_a_total, "seems to be a total of"),
     "code": BookSlip(CODE.plant, CODE.says),
     "pasted twice": BookSlip(PASTED.plant, PASTED.says, refused=False),
     "zero rate": BookSlip(changed([7], lambda _: 0, 0), "loan 7 pays 0%", refused=False),
@@ -427,7 +427,7 @@ KINDS |= {
     ),
     "loans": Kind(
         {
-            "total": refused(tables.add_loan("TOTAL"), "seems to sum up"),
+            "total": refused(tables.add_loan("TOTAL"), "seems to be a total of"),
             "sum": refused(tables.add_loan(999), "is the sum of"),
             "code": refused(tables.put("balance", 7, 999_999), "code for"),
             "spike": refused(tables.scale_a_month(10), SPIKE.says),
@@ -444,7 +444,7 @@ KINDS |= {
             "costs": cautioned(tables.swap("cost", "recovery"), "recovery and cost seem swapped"),
             "failed lookup": cautioned(tables.put("ead", 3, 0, grown=True), "ead is 0"),
             "tenfold": cautioned(tables.scale("recovery", 0, 10), "is recovered on an ead"),
-            "rates": cautioned(tables.scale("recovery", slice(None), 0.001), "multiply a rate"),
+            "rates": cautioned(tables.scale("recovery", slice(None), 0.001), "multiply each rate"),
             "days": cautioned(tables.scale("months", slice(None), 30), "not days"),
         },
         (read_recoveries,),

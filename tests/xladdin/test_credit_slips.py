@@ -83,7 +83,7 @@ def test_verified_lifts_a_files_refusal_for_that_column_only(tmp_path):
     flipped, path = LOANS.assign(default=1 - LOANS["default"]), tmp_path / "loans.csv"
     with pytest.raises(InputError, match="as if 1 meant a good loan"):
         opened(path, flipped, verified=("score",))
-    assert "kept, as the header says (verified)" in opened(path, flipped, verified=("default",))[0]
+    assert "kept, because the header says (verified)" in opened(path, flipped, verified=("default",))[0]
 
 
 def test_rules_carry_a_marks_caution_but_not_the_mark():
@@ -126,7 +126,10 @@ def test_doubts_about_a_loan_file(tmp_path, loans, says):
     [
         (LOANS.assign(date=[f"{day.year}-01-{day.month:02}" for day in LOANS["date"]]), "month seem swapped"),
         (LOANS.assign(account="4.11111E+15"), "rounded; import the numbers again as text"),
-        (LOANS.assign(product=LOANS["product"].mask(LOANS.index % 9 == 0, "Total")), "seems to sum up"),
+        (
+            LOANS.assign(product=LOANS["product"].mask(LOANS.index % 9 == 0, "Total")),
+            "seems to be a total of",
+        ),
         (LOANS.assign(recovery=LOANS["balance"], balance=LOANS["default"] * 10.0), "recovery seem swapped"),
     ],
 )
@@ -173,7 +176,7 @@ def test_a_subtotal_with_a_code_of_its_own():
         ["1199", "Total disponible", 75],
         ["2101", "Vista", 300],
     ]
-    with pytest.raises(ValueError, match="row 4: account 1199 adds up the others of 11"):
+    with pytest.raises(ValueError, match="row 4: account 1199 is the sum of the others under 11"):
         udfs.IEL_INDEX([["code", "name", "balance"], *rows])
     assert dict(udfs.IEL_INDEX([["code", "name", "balance"], *rows[:2], rows[3]]))["first_line"] == 0.25
 

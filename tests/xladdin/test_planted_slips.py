@@ -65,7 +65,7 @@ def test_the_mark_lifts_each_refusal_and_leaves_a_caution(kind, slip):
         pytest.fail(f"{function.name}: {error}")
     if "header" not in slip.says:  # under a header of its own, a year is only a large value
         assert slip.found_in(said)
-        assert "kept, as the header says (verified)" in said
+        assert "kept, because the header says (verified)" in said
 
 
 def test_every_function_that_takes_a_series_belongs_to_a_kind():

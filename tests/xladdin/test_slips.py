@@ -69,8 +69,8 @@ def test_a_mistyped_price_is_refused_by_its_cell_however_it_is_nested():
 def test_the_mark_survives_nesting_and_leaves_a_trace(header):
     returns = udfs.PRICE_RETURNS(edited(TYPO, 0, 1, header), None, "IPC")
     assert max(row[1] for row in returns[1:]) > 8
-    assert "kept, as the header says (verified)" in udfs.RISK_NOTES(returns)
-    assert "kept, as the header says (verified)" in udfs.RISK_NOTES(
+    assert "kept, because the header says (verified)" in udfs.RISK_NOTES(returns)
+    assert "kept, because the header says (verified)" in udfs.RISK_NOTES(
         udfs.VAR_COMPARE(returns, 0.99, None, "historical")
     )
 
@@ -102,7 +102,7 @@ def test_the_mark_passes_through_the_functions_of_a_panel():
     with pytest.raises(InputError, match='column "liabilities": it jumps'):
         udfs.RAL_HISTORY(typo, rows[29][1])
     history = udfs.RAL_HISTORY(edited(typo, 0, 3, "liabilities (verified)"), rows[29][1])
-    assert "kept, as the header says" in notes("RAL_SHORTFALL", history, 0.95, 1000)
+    assert "kept, because the header says" in notes("RAL_SHORTFALL", history, 0.95, 1000)
     accounts = edited(example_accounts(), 0, 3, "balance (verified)")
     assert "(verified)" in udfs.RISK_NOTES(udfs.RAL_ACCOUNTS(accounts))
 
@@ -118,7 +118,7 @@ def test_the_mark_passes_through_the_functions_of_a_panel():
             "row 10: -999 .*clear every",
             [*RETURNS[:9], None, *RETURNS[9:]],
         ),
-        (CLOSES, "use PRICE_RETURNS on prices", udfs.PRICE_RETURNS(CLOSES)),
+        (CLOSES, "if they are prices, use PRICE_RETURNS", udfs.PRICE_RETURNS(CLOSES)),
     ],
     ids=["filled too far", "sum", "year", "code", "prices"],
 )
@@ -129,7 +129,7 @@ def test_each_remedy_for_returns_works(spoilt, says, mended):
 
 
 def test_a_column_with_no_header_can_be_verified():
-    with pytest.raises(InputError, match=r"head its column \(verified\)"):
+    with pytest.raises(InputError, match=r"give its column the header \(verified\)"):
         udfs.GPD_VAR([*LOSSES, sum(LOSSES)], 0.99)
     assert "kept" in notes("GPD_VAR", ["(verified)", *LOSSES, sum(LOSSES)], 0.99)
     rows = [*SOURCES, np.sum(SOURCES, axis=0).tolist()]
@@ -138,7 +138,7 @@ def test_a_column_with_no_header_can_be_verified():
 
 def test_a_backtest_of_losses_is_refused_until_they_are_negative():
     losses = np.maximum(np.negative(RETURNS), 0)
-    with pytest.raises(InputError, match="give losses a minus sign"):
+    with pytest.raises(InputError, match="give them a minus sign"):
         udfs.VAR_BACKTEST(["loss", *losses], 0.02, 0.99)
     mended = dict(udfs.VAR_BACKTEST(["loss", *-losses], 0.02, 0.99))
     assert mended["exceptions"] == sum(losses > 0.02) > 0
@@ -189,7 +189,9 @@ def test_daily_rows_joined_to_weekly_ones_get_a_caution():
 def test_serial_dates_never_count_as_funding():
     kept = [*BALANCES[1:230:5], *BALANCES[230:]]  # of two rhythms, which no calendar has
     rows = [["Cierre", *BALANCES[0][1:]], *([serial(day), *row] for day, *row in kept)]
-    with pytest.raises(InputError, match=r'column "Cierre": the column holds dates.*head it "Date"'):
+    with pytest.raises(
+        InputError, match=r'column "Cierre": the column holds dates.*give it the header "Date"'
+    ):
         first_line(rows)
     assert first_line(edited(rows, 0, 0, "Date")) == first_line(kept)
     with pytest.raises(InputError, match='column "series_1": the column holds dates'):
@@ -206,7 +208,7 @@ def test_an_exchange_rate_is_no_funding():
         return 4000 + row[0].day
 
     assert first_line(beside(BALANCES, "Tipo de cambio", rate)) == first_line(BALANCES)
-    assert "exchange rate is no balance: TRM" in notes("IEL_VAR", beside(BALANCES, "TRM", rate))
+    assert "exchange rate is not a balance: TRM" in notes("IEL_VAR", beside(BALANCES, "TRM", rate))
     assert first_line(beside(BALANCES, "TRM (verificado)", rate)) != first_line(BALANCES)
     assert "suggests a count" in notes("IEL_VAR", beside(BALANCES, "Número de cuentas", rate))
     assert "suggests an asset" in notes(
@@ -293,9 +295,9 @@ def test_a_file_is_verified_and_its_report_records_it(tmp_path, route):
         command = ["monthly", settings, "--month", "2020-06", "-o", output]
     result = run(*command)
     assert result.exit_code == 0, (result.output, result.exception)
-    assert "kept, as the header says (verified)" in " ".join(result.output.split())
+    assert "kept, because the header says (verified)" in " ".join(result.output.split())
     audit = next(sheet for sheet in openpyxl.load_workbook(output) if sheet.title.endswith("Audit"))
-    assert any("kept, as the header says" in str(cell) for row in audit.values for cell in row)
+    assert any("kept, because the header says" in str(cell) for row in audit.values for cell in row)
 
 
 def test_real_crises_are_no_slips(shared_data):
@@ -320,7 +322,12 @@ def test_real_crises_are_no_slips(shared_data):
         ("LOSS_BOXPLOT", RETURNS, np.cumsum(RETURNS) - np.cumsum(RETURNS).mean(), "cumulative"),
         ("EWMA_VOLATILITY", RETURNS, sorted(RETURNS), "sorted by size"),
         ("GPD_FIT", sorted(LOSSES), [*LOSSES[:200], *np.multiply(LOSSES[200:], 1000)], "one unit"),
-        ("GPD_FIT", sorted(RETURNS), [*LOSSES[:200], *np.negative(LOSSES[200:])], "row 201: every value"),
+        (
+            "GPD_FIT",
+            sorted(RETURNS),
+            [*LOSSES[:200], *np.negative(LOSSES[200:])],
+            "row 201: the values have one sign",
+        ),
     ],
 )
 def test_accumulated_sorted_and_joined_series_get_a_caution(name, clean, spoilt, says):

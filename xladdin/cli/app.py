@@ -1,4 +1,4 @@
-"""The command's root, and what all commands share: language, exit codes and one-line errors."""
+"""The root of the command, and what all commands share: language, exit codes and one-line errors."""
 
 import io
 import sys
@@ -31,7 +31,7 @@ class _Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         names = dict.fromkeys([*_FIRST_COMMANDS, *self.commands])
         for command in self.commands.values():
-            command.short_help = (command.help or "").split("\n\n")[0]  # or it is cut off with dots
+            command.short_help = (command.help or "").split("\n\n")[0]  # otherwise it is cut short
         return [name for name in names if name in self.commands]
 
     def make_context(self, *given: Any, **named: Any) -> Any:
@@ -84,7 +84,7 @@ _chosen: list[Language] = []
 
 
 def use_language(choice: str | None) -> Language:
-    """Settle the language of this run, its error messages included."""
+    """Set the language of this run, including its error messages."""
     language = typed_language() if choice is None else "es" if choice == "es" else "en"
     _chosen[:] = [language]
     return language
@@ -133,7 +133,7 @@ def run() -> None:
         sys.exit(EXIT_REFUSED)
     except MemoryError:
         short = Text(
-            "too little free memory; close other programs, or use less data or fewer scenarios.",
+            "there is too little free memory; close other programs, or use less data or fewer scenarios.",
             "falta memoria libre en este equipo; cierre otros programas, o use menos datos o escenarios.",
         )
         say(short.prefixed("riskbook"), error=True)

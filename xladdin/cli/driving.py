@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from xladdin.hosts.selftest import Trial
 
 _HOST_HELP = helps(
-    "The spreadsheet program. Default: Excel if it is installed, else Calc.",
-    "La hoja de cálculo. Por defecto: Excel si está instalado; si no, Calc.",
+    "The spreadsheet program to use. Default: Excel if it is installed, otherwise Calc.",
+    "El programa de hoja de cálculo. Por defecto: Excel si está instalado; si no, Calc.",
 )
 _MOST_DIFFERENCES = 5
 
@@ -55,8 +55,8 @@ def fill(
         typer.Option(
             metavar="INPUT",
             help=helps(
-                "Which of its inputs to replace. Default: the first.",
-                "Cuál de sus entradas se reemplaza. Por defecto: la primera.",
+                "The input of the template to replace. Default: the first.",
+                "La entrada de la plantilla que se reemplaza. Por defecto: la primera.",
             ),
         ),
     ] = None,
@@ -96,7 +96,7 @@ def selftest(
         typer.Option(
             metavar="NAME",
             help=helps(
-                "Try only this template. May be repeated.", "Prueba solo esta plantilla. Puede repetirse."
+                "Test only this template. May be repeated.", "Prueba solo esta plantilla. Puede repetirse."
             ),
         ),
     ] = None,

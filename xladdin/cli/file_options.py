@@ -22,24 +22,24 @@ Columns = Annotated[
     str | None,
     _option(
         "A,B,C",
-        "Columns to use, with commas: names, positions, or new_name=name.",
-        "Columnas que se usan, con comas: nombres, posiciones o nuevo_nombre=nombre.",
+        "The columns to use, separated by commas. Give names, positions, or new_name=name to rename one.",
+        "Las columnas que se usan, separadas por comas. Indique nombres, posiciones o nuevo_nombre=nombre.",
     ),
 ]
 Where = Annotated[
     list[str] | None,
     _option(
         helps("COLUMN=VALUE", "COLUMNA=VALOR"),
-        "Keep the rows with this value; with != leave them out. May be repeated.",
-        "Conserva las filas con ese valor; con != las excluye. Puede repetirse.",
+        "Keep only the rows with this value, or leave them out with !=. May be repeated.",
+        "Conserva solo las filas con ese valor, o las excluye con !=. Puede repetirse.",
     ),
 ]
 AsOf = Annotated[
     str | None,
     _option(
         _DATE,
-        "Ignore rows after this day or month: 2026-11-30, 2026-11.",
-        "Ignora las filas posteriores a este día o mes: 2026-11-30, 2026-11.",
+        "Ignore rows after this day or month, such as 2026-11-30 or 2026-11.",
+        "Ignora las filas posteriores a este día o mes, como 2026-11-30 o 2026-11.",
     ),
 ]
 Since = Annotated[
@@ -50,24 +50,26 @@ Sheet = Annotated[
     str | None,
     _option(
         _NAME,
-        "Sheet of a workbook, by name or position. Several with commas, or all, are stacked.",
-        "Hoja del libro, por nombre o posición. Varias con comas, o all (todas), se apilan.",
+        "The sheet of a workbook, by name or position. To stack sheets, list them with commas, or write all.",
+        "La hoja del libro, por nombre o posición. Para apilar hojas, sepárelas con comas o escriba all "
+        "(todas).",
     ),
 ]
 Encoding = Annotated[
     str | None,
     _option(
         _NAME,
-        "If accents look wrong: utf-8, cp1252, cp850...",
-        "Si los acentos se ven mal: utf-8, cp1252, cp850...",
+        "The text encoding, such as utf-8, cp1252 or cp850. Set it if accents look wrong.",
+        "La codificación del texto, como utf-8, cp1252 o cp850. Indíquela si los acentos se ven mal.",
     ),
 ]
 Delimiter = Annotated[
     str | None,
     _option(
         _NAME,
-        "What parts the columns: comma, semicolon, tab, pipe, space, none, or one sign.",
-        "Separador de columnas: comma (coma), semicolon (punto y coma), tab, pipe, space, none o un signo.",
+        "What separates the columns: comma, semicolon, tab, pipe, space, none, or a single character.",
+        "El separador de columnas: comma (coma), semicolon (punto y coma), tab, pipe, space, none o un "
+        "carácter.",
     ),
 ]
 Decimal = Annotated[
@@ -82,16 +84,19 @@ DateOrder = Annotated[
     str | None,
     _option(
         "dmy|mdy|ymd",
-        "Order of day, month and year: with dmy, 03/04/2024 is in April.",
-        "Orden de día, mes y año: con dmy, 03/04/2024 es de abril.",
+        "The order of day, month and year. With dmy, 03/04/2024 is in April.",
+        "El orden de día, mes y año. Con dmy, 03/04/2024 es de abril.",
     ),
 ]
 DateColumn = Annotated[
-    str | None, _option(_NAME, "The column that dates each row.", "La columna con la fecha de cada fila.")
+    str | None,
+    _option(_NAME, "The column that holds each row's date.", "La columna con la fecha de cada fila."),
 ]
 HeaderRow = Annotated[
     int | None,
-    _option(_LINE, "Line of the header; 0 if there is none.", "Línea del encabezado; 0 si no hay."),
+    _option(
+        _LINE, "The line of the header, or 0 if there is none.", "La línea del encabezado, o 0 si no hay."
+    ),
 ]
 LastRow = Annotated[int | None, _option(_LINE, "Last line of the table.", "Última línea de la tabla.")]
 Missing = Annotated[
@@ -106,16 +111,17 @@ RepeatedDates = Annotated[
     str | None,
     _option(
         "first|last|sum|keep",
-        "Of rows that share a date: take the first or the last, add them up, or keep them all.",
-        "De las filas con igual fecha: la primera (first), la última (last), su suma (sum) o todas (keep).",
+        "What to do with rows that share a date: take the first or the last, sum them, or keep them all.",
+        "Qué hacer con las filas de igual fecha: tomar la primera (first) o la última (last), sumarlas "
+        "(sum) o conservarlas (keep).",
     ),
 ]
 Verified = Annotated[
     str | None,
     _option(
         "A,B,C",
-        "Columns whose refused values you have checked and found true. The report records it.",
-        "Columnas cuyos valores rechazados usted comprobó y son ciertos. El informe lo registra.",
+        "Columns with refused values that you have checked and know to be true. The report records this.",
+        "Columnas con valores rechazados que usted comprobó y sabe que son ciertos. El informe lo registra.",
     ),
 ]
 
@@ -141,7 +147,10 @@ def file_options(
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Put under `@app.command()`: the command's parameter `options: FileOptions` becomes the flags above."""
+    """Replace a command's parameter `options: FileOptions` with the flags above.
+
+    Apply this decorator under `@app.command()`.
+    """
     flags = inspect.signature(file_options).parameters
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
 

@@ -1,4 +1,4 @@
-"""`riskbook inspect`: how a file was understood."""
+"""`riskbook inspect`, which shows how a file is read."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -50,7 +50,7 @@ Scheduler = Annotated[
 
 
 class _Methods(TyperGroup):
-    """Loads a method only when it is asked for."""
+    """A group of commands that loads each method only when it is asked for."""
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(method_names())
@@ -100,7 +100,7 @@ def demo(
 
 @contextmanager
 def running(workers: int | None, scheduler: str | None) -> Iterator[None]:
-    """Simulations inside run as the flags say, with a progress bar on a terminal."""
+    """Run the enclosed simulations as the flags say, with a progress bar on a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, SpinnerColumn
 
@@ -192,7 +192,7 @@ def _flags(method: Method) -> Iterator[inspect.Parameter]:
 
 
 def _options(pairs: list[str], main: FileOptions) -> FileOptions:
-    """A second file has options of its own, and is cut at the same date."""
+    """Read the options of a second file, which is cut at the same date as the first."""
     given: dict[str, Any] = {"as_of": main.as_of}
     for pair in pairs:
         name, equals, value = pair.partition("=")
@@ -219,7 +219,10 @@ def _source(data: DataInput, path: Path, options: FileOptions, main: bool) -> So
 
 
 def _cell(text: str) -> Cell:
-    """On a command line a point is the decimal mark. Anything else is left for the reader to judge."""
+    """Convert a flag's value.
+
+    A number uses a decimal point, and other text is left for the reader to judge.
+    """
     if re.fullmatch(r"-?\d{1,15}", text):
         return int(text)
     return float(text) if re.fullmatch(r"-?\d*\.?\d{1,17}([eE][-+]?\d{1,2})?", text) else text
@@ -238,6 +241,6 @@ def _summarise(book: Book, sources: Mapping[str, Source], output: Path) -> None:
     say(
         Text(
             f"Wrote {output}. Cautions: {len(doubts)}. The notes are on its audit sheet.",
-            f"Se escribió {output}. Precauciones: {len(doubts)}. Las notas están en su auditoría.",
+            f"Se escribió {output}. Precauciones: {len(doubts)}. Las notas están en su hoja de auditoría.",
         )
     )

@@ -1,4 +1,4 @@
-"""Help and mistakes in the command line, for someone who does not program."""
+"""Writes help and usage errors for a user who does not program."""
 
 import re
 import sys
@@ -18,7 +18,7 @@ _MISTAKES = (
     (
         r"Got unexpected extra argument.*\((.*)\)",
         Text(
-            '"{0}" is one word too many; put quotes round a name that has spaces.',
+            '"{0}" was not expected; put quotation marks around a name that has spaces.',
             'sobra "{0}"; ponga entre comillas los nombres que tienen espacios.',
         ),
     ),
@@ -27,18 +27,18 @@ _MISTAKES = (
 
 
 def typed_language() -> Language:
-    """Help is written before the flags are parsed, so `--lang` is looked for by hand."""
+    """Find `--lang` in the raw arguments, because help is written before the flags are parsed."""
     typed = re.search(r"--lang[ =](en|es)\b", " ".join(sys.argv))
     return system_language() if typed is None else "es" if typed[1] == "es" else "en"
 
 
 def helps(en: str, es: str) -> str:
-    """The help of a command or a flag, in the user's language."""
+    """Return the help of a command or a flag, in the user's language."""
     return translate(Text(en, es), typed_language())
 
 
 def explain_mistake(message: str, command: str) -> Text:
-    """One line from the parser's own message, which is in English and speaks of its types."""
+    """Turn the parser's own message, which is technical and in English, into one plain line."""
     advice = Text(f" For help, type: {command} --help", f" Para ver la ayuda, escriba: {command} --help")
     for pattern, words in _MISTAKES:
         if found := re.match(pattern, message):

@@ -1,1 +1,1 @@
-"""From a grid of cells to typed input. A file becomes a grid first, so there is one reader."""
+"""Turns a grid of cells into typed input. A file becomes a grid first, so there is only one reader."""

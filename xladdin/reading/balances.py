@@ -1,4 +1,4 @@
-"""The screening of balances that a method adds up: funding sources, or kinds of deposit."""
+"""Checks the balances that a method adds up, such as funding sources or kinds of deposit."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,7 @@ from xladdin.reading.screening.series import Series, screen
 
 
 def only_balances(panel: Panel) -> tuple[Panel, tuple[Text, ...]]:
-    """Leave out an exchange rate and a column of row numbers, unless they are verified, and say so."""
+    """Leave out an exchange rate or a column of row numbers with a note, unless it is marked as verified."""
     doubtful = [name for name in panel.names if not is_verified(name)]
     rates = list(filter(_is_exchange_rate, doubtful))
     counters = [name for name in doubtful if _numbers_rows(panel.series(name))]
@@ -24,15 +24,16 @@ def only_balances(panel: Panel) -> tuple[Panel, tuple[Text, ...]]:
         return panel, ()
     notes = (
         *ignored_note(
-            rates, Text("as an exchange rate is no balance", "porque un tipo de cambio no es un saldo")
+            rates,
+            Text("because an exchange rate is not a balance", "porque un tipo de cambio no es un saldo"),
         ),
-        *ignored_note(counters, Text("as it only numbers the rows", "porque solo numera las filas")),
+        *ignored_note(counters, Text("because it only numbers the rows", "porque solo numera las filas")),
     )
     return replace(panel, frame=panel.frame.drop(columns=[*rates, *counters])), notes
 
 
 def _is_exchange_rate(name: str) -> bool:
-    """By how it starts: "Depósitos al tipo de cambio oficial" is a balance."""
+    """Judge a header by its first words, since "Depósitos al tipo de cambio oficial" is a balance."""
     starts = (" ".join(words_of(name)[:count]) for count in (2, 3))
     return "exchange_rate" in map(measure_of, starts) and not re.search(DEPOSIT_WORDS, fold(name))
 
@@ -46,5 +47,5 @@ def screen_balances(panel: Panel, of_sum: kinds.Checks = kinds.SUM_OF_BALANCES) 
     """Check each column, then the columns against each other, then their sum."""
     notes = [*panel.screened(kinds.BALANCES), *screen_averages(panel.frame), *twin_cautions(panel.frame)]
     whole = replace(panel.series(panel.names[0]), values=panel.frame.to_numpy().sum(axis=1), name="")
-    # One caution about rows filled down is enough, so the columns are checked only if the sum is sound.
+    # One caution about copied rows is enough, so the columns are checked only if their sum has none.
     return [*notes, *(screen(whole, of_sum) or panel.screened([filled_forward]))]

@@ -80,7 +80,9 @@ def read_accounts(grid: Grid, formulas: Formulas | None) -> Derived:
     wrong = [quote(label) for label, code in codes.items() if code is None]
     if len(wrong) == len(codes):
         raise InputError(f"{wrong[0]} is not an account code.", f"{wrong[0]} no es un código de cuenta.")
-    skipped = ignored_note(wrong, Text("as it is not an account code", "porque no es un código de cuenta"))
+    skipped = ignored_note(
+        wrong, Text("because it is not an account code", "porque no es un código de cuenta")
+    )
     frame = frame.assign(code=frame["code"].map(codes)).dropna(subset="code")
     if (repeated := frame.duplicated(["bank", "date", "code"])).any():
         row = int(repeated.argmax())

@@ -1,4 +1,4 @@
-"""What one cell is, and how to quote it to the user."""
+"""Tells what one cell holds, and quotes it in messages."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from decimal import Decimal
 import numpy as np
 
 from engine.errors import InputError
-from engine.text import Text, join
+from engine.text import Text, figure_text, join
 from engine.vocabulary import MISSING
 from engine.vocabulary import fold as fold
 from xladdin.reading.grid import is_blank
@@ -32,7 +32,7 @@ _MISSING = re.compile(MISSING)
 
 
 def error_name(cell: object) -> str | None:
-    """The spreadsheet error that the cell holds, if it holds one."""
+    """Return the spreadsheet error that the cell holds, if it holds one."""
     if isinstance(cell, str):
         return cell.strip() if _ERROR_TEXT.fullmatch(cell.strip()) else None
     if isinstance(cell, int | float) and FIRST_ERROR_CODE <= cell <= LAST_ERROR_CODE and cell == int(cell):
@@ -41,12 +41,12 @@ def error_name(cell: object) -> str | None:
 
 
 def means_missing(text: str) -> bool:
-    """Whether a publisher writes this for "no value": null, ND, N/E, a dot, a dash."""
+    """Return whether the text is a usual way to write "no value", such as null, ND, N/E or a dash."""
     return bool(_MISSING.fullmatch(text.strip()))
 
 
 def as_number(cell: object) -> float | None:
-    """The cell's value if it is a finite number: not text, a boolean or an error."""
+    """Return the cell's value if it is a finite number, and None for anything else."""
     if isinstance(cell, bool) or not isinstance(cell, _NUMBER_TYPES):
         return None
     try:
@@ -57,7 +57,7 @@ def as_number(cell: object) -> float | None:
 
 
 def label(cell: object) -> str:
-    """A cell as a name: the account code 2101.0 is "2101"."""
+    """Return a cell as a name. The account code 2101.0 becomes "2101"."""
     if cell is None:
         return ""
     if isinstance(cell, str):
@@ -70,10 +70,17 @@ def label(cell: object) -> str:
 
 
 def quote(cell: object) -> str:
-    shown = label(cell)
-    if len(shown) > _QUOTED_LENGTH:
-        shown = shown[:_QUOTED_LENGTH] + "…"
-    return f'"{shown}"' if isinstance(cell, str) else shown
+    text = label(cell)
+    if len(text) > _QUOTED_LENGTH:
+        text = text[:_QUOTED_LENGTH] + "…"
+    return f'"{text}"' if isinstance(cell, str) else text
+
+
+def shown(cell: object) -> Text:
+    """Quote a cell in a message. A number gets the decimal mark of each language."""
+    if isinstance(cell, float) and as_number(cell) is not None:
+        return figure_text(cell, ".15g")
+    return Text(quote(cell), quote(cell))
 
 
 A_NUMBER = Text("a number", "un número")
@@ -82,10 +89,10 @@ A_NAME = Text("text", "un texto")
 
 
 def refusal(cell: object, wanted: Text) -> InputError:
-    """Why this cell will not do."""
+    """Return the error that says why this cell is not what is wanted."""
     if name := error_name(cell):
         return InputError(
-            f"the cell holds the error {name}; mend it first.",
+            f"the cell holds the error {name}; correct it first.",
             f"la celda contiene el error {name}; corríjalo primero.",
         )
     if is_blank(cell):
@@ -93,9 +100,9 @@ def refusal(cell: object, wanted: Text) -> InputError:
             f"the cell is blank, and {wanted.en} is needed.",
             f"la celda está vacía, y se necesita {wanted.es}.",
         )
-    return InputError(f"{quote(cell)} is not {wanted.en}.", f"{quote(cell)} no es {wanted.es}.")
+    return InputError.of(shown(cell) + Text(" is not ", " no es ") + wanted + ".")
 
 
 def listed(names: Sequence[Text | str], most: int = 5) -> Text:
-    """The first few names, for a message."""
-    return join([*names[:most], *["…"] * (len(names) > most)], ", ")
+    """Join the first few names for a message."""
+    return join([*names[:most], "…"] if len(names) > most else names, ", ")

@@ -1,4 +1,4 @@
-"""A table of prices as its series of closes, whether plain columns or an open-high-low-close export."""
+"""Reads the closing prices of a table, which may be plain columns or an open-high-low-close export."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,9 +22,10 @@ _HEADER_ROWS = 12
 
 @dataclass(frozen=True)
 class Export(Panel):
-    """`frame` has the closes first, and they alone are its `names`. Its other prices can be asked for.
+    """A table of prices, with its closing prices first.
 
-    `aliases` gives a column of `frame` by its folded header, or by its position in the export.
+    `names` lists only the closing prices, but the other columns of `frame` can be asked for. `aliases` finds
+    a column of `frame` by its folded header, or by its position in the export.
     """
 
     closes: int
@@ -36,7 +37,10 @@ class Export(Panel):
 
 
 def read_closes(grid: Grid) -> Panel:
-    """A blank is NaN. Rows of date, ticker and price give a series for each ticker."""
+    """Read a table of prices, with NaN for blanks.
+
+    Rows of date, ticker and price give a series for each ticker.
+    """
     grid = grid.trimmed()
     if not grid.turned and has_dates_across(grid):
         grid = grid.turn()
@@ -48,13 +52,16 @@ def read_closes(grid: Grid) -> Panel:
 
 
 def _names_fields(row: Sequence[Cell]) -> bool:
-    """The header of an export, even of one with a single field under each of several tickers."""
+    """Return whether a row is the header of an export, even one with a single field for each ticker."""
     repeated = {cell for cell in row if isinstance(cell, str) and price_fields.names_prices(cell)}
     return any(row.count(cell) > 1 for cell in repeated) or price_fields.closes(row) is not None
 
 
 def _under_one_header(grid: Grid) -> tuple[Grid, tuple[Text, ...]]:
-    """A pasted export has titles, several header rows and marks for no value, as its file had."""
+    """Reduce a pasted export to one header row.
+
+    It still has its file's titles, several header rows and marks for missing values.
+    """
     table = find_table(filled_rows(grid, FileOptions()), FileOptions())
     if table.header is None or table.body.turned:
         return grid, ()
@@ -93,7 +100,7 @@ def _export(grid: Grid) -> Panel | None:
     panel = read(names)
     closes, frame = len(panel.names), panel.frame
     if others and panel.dated:
-        with suppress(InputError):  # a fault in a column that is not used stops nothing
+        with suppress(InputError):  # a fault in an unused column is ignored
             more = read(others).frame
             frame = frame.join(more[[name for name in more if name not in frame]])
     aliases: dict[str, str] = {}
@@ -103,15 +110,16 @@ def _export(grid: Grid) -> Panel | None:
     used = listed([label(header[at]) for at in names]).en
     left = listed([label(header[at]) for at in figures if at not in names], 8).en
     note = Text(
-        f"The table is an export of prices. Used: {used}. Left out: {left}.",
-        f"La tabla es una exportación de precios. Se usó: {used}. Fuera del cálculo: {left}.",
+        f"The table is an export of prices. These columns were used: {used}. These were left out: {left}.",
+        f"La tabla es una exportación de precios. Se usaron estas columnas: {used}. Se excluyeron estas: "
+        f"{left}.",
     )
     whole = replace(panel, frame=frame, notes=(*panel.notes, note))
     return Export(**vars(whole), closes=closes, aliases=aliases)
 
 
 def _is_label(cells: Sequence[Cell]) -> bool:
-    """One name in every row, such as the ticker or the currency."""
+    """Return whether a column has a name in every row, such as the ticker or the currency."""
     filled = set(first_filled(cells, len(cells)))
     return len(filled) == 1 and is_name(filled.pop())
 
@@ -125,7 +133,7 @@ def _by_ticker(grid: Grid) -> Panel | None:
     labels = [at for at in table.columns if table.holds_names(at)] if table else []
     if table is None or not labels:
         return None
-    # Of several labels, such as ticker and currency, the one that tells most rows apart.
+    # Among several labels, such as ticker and currency, use the one that distinguishes the most rows.
     ticker = max(labels, key=lambda at: (len(set(table.cells(at))), has_role(table.names[at], "ticker")))
     figures = [at for at in table.columns if at not in labels and not dates.names_dates(table.names[at])]
     kept = price_fields.closes([table.names[at] for at in figures]) or range(len(figures))

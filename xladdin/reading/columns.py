@@ -1,4 +1,4 @@
-"""One column of cells as numbers, and the notes that every reader gives."""
+"""Reads one column of cells as numbers, and writes the notes that all readers share."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -27,14 +27,14 @@ _PLAIN = {float, int, np.float64, NoneType}
 
 
 def cell_places(grid: Grid, column: int, name: str, rows: Sequence[int]) -> Where:
-    """Names the cells of a column, whose cell `i` is in row `rows[i]` of the grid."""
+    """Return a function that names a column's cells. Cell `i` is in row `rows[i]` of the grid."""
     if grid.width == 1:
         return lambda index: grid.place(rows[index])
     return lambda index: grid.place(rows[index]) + ", " + grid.column_place(column, name)
 
 
 def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
-    """The fast path: the values, with NaN for blanks, if every cell is a finite number or blank."""
+    """Return the values quickly, with NaN for blanks, if every cell is a finite number or blank."""
     kinds = set(map(type, cells))
     if str in kinds and kinds - {str} <= _PLAIN:
         cells = [None if cell == "" else cell for cell in cells]
@@ -50,7 +50,10 @@ def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
 
 
 def read_numbers(cells: Sequence[Cell], where: Where) -> Floats:
-    """NaN marks a blank. A column wholly of text is read if it can mean only one thing."""
+    """Read a column as numbers, with NaN for blanks.
+
+    A column that holds only text is read if it has only one possible meaning.
+    """
     values = plain_numbers(cells)
     if values is not None:
         return values
@@ -63,7 +66,8 @@ def read_numbers(cells: Sequence[Cell], where: Where) -> Floats:
         try:
             if isinstance(cell, str) and (numeral := numerals[cell]):
                 if mixed:
-                    # The mark of a paste with the wrong decimal sign, which spoils the real numbers too.
+                    # This happens after pasting with the wrong decimal mark, which also changes the real
+                    # numbers.
                     raise InputError(
                         f"{quote(cell)} is text among numbers; enter it as a number.",
                         f"{quote(cell)} es texto entre números; ingréselo como número.",
@@ -79,7 +83,7 @@ def read_numbers(cells: Sequence[Cell], where: Where) -> Floats:
 
 
 def refuse_errors(cells: Sequence[Cell], rows: Iterable[int], where: Where) -> None:
-    """An error cell is never a blank, even in a row that is skipped."""
+    """Refuse an error cell. It never counts as a blank, even in a row that is skipped."""
     for row in rows:
         if error_name(cells[row]):
             raise refusal(cells[row], A_NUMBER).at(where(row))

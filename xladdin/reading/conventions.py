@@ -8,5 +8,5 @@ __all__ = ["LABELS_ONLY", "UNSTATED", "Stated", "read_conventions", "word_of", "
 
 
 def read_conventions(grid: Grid) -> Stated:
-    """The words may be in one cell or several."""
+    """Read the conventions from words in one cell or several."""
     return parse_conventions(" ".join(names(grid)))

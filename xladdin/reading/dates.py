@@ -1,4 +1,4 @@
-"""Dates as cells hold them: real dates, text, serial numbers and years. The time of day is dropped.
+"""Reads dates from real dates, text, serial numbers and years. The time of day is dropped.
 
 A month, a quarter or a year stands for its last day, when its figure is first known.
 """
@@ -24,7 +24,7 @@ from xladdin.reading.cells import A_DATE, Where, as_number, fold, listed, quote,
 from xladdin.reading.grid import Cell
 
 Order = Literal["dmy", "mdy", "ymd"]
-# The days that a cell may mean, by the order of its parts. Under the key None, whatever the order.
+# The days that a cell may mean, for each order of day, month and year. The key None means any order.
 Readings = dict[Order | None, date]
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
@@ -36,7 +36,7 @@ _serial_zero: ContextVar[int] = ContextVar("serial_zero", default=_USUAL_ZERO)
 _UNIX_ZERO = date(1970, 1, 1).toordinal()
 _LIKELY_SERIALS = (18_264, 73_050)  # 1950 to 2099
 _CENTURY_PIVOT = 50
-_NOT_A_TIME: type = type(pd.NaT)  # it passes for a datetime
+_NOT_A_TIME: type = type(pd.NaT)  # NaT is an instance of datetime
 
 _MONTH_NAMES = (
     "enero january janeiro", "febrero february fevereiro", "marzo march marco", "abril april",
@@ -73,7 +73,7 @@ _QUARTER_YEAR = re.compile(
     r"(?=[QT][1-4]\W?\d{4}|[1-4][QT])[QT]?(?P<quarter>[1-4])[QT]?[-/ ]?(?P<year>\d{4}|\d\d)", re.ASCII | re.I
 )
 _WEEKDAY = re.compile(rf"({'|'.join(day[:3] for day in _WEEKDAYS.split())}|mié|sáb)[^\W\d]*\.?,?\s+", re.I)
-# A mark that calls a footnote: *, (*), (1), [a], (prel.), 1/, p/, /p, a raised digit.
+# A footnote mark: *, (*), (1), [a], (prel.), 1/, p/, /p or a raised digit.
 _FOOTNOTE = re.compile(
     r"(?:\s*(?:[*†‡¹²³⁴-⁹]|[(\[](?:\*{1,3}|\d\d?|[a-z]|(?:pr[eo]|rev|est)[a-z]*\.?)[)\]]|/[a-z]\b)"
     r"|\s(?:\d\d?|[a-z])/|(?<=\d)[pre]/|\s[pre]){1,4}$",
@@ -90,7 +90,7 @@ RETYPE = Text(
 
 @contextmanager
 def counting_from(zero: date | None) -> Iterator[None]:
-    """Read and write serial numbers as a workbook whose day 0 is `zero` does. None is the usual calendar."""
+    """Read and write serial numbers for a workbook whose day 0 is `zero`. None means the usual calendar."""
     token = _serial_zero.set(zero.toordinal() if zero else _USUAL_ZERO)
     try:
         yield
@@ -99,25 +99,25 @@ def counting_from(zero: date | None) -> Iterator[None]:
 
 
 def serial_zero() -> int:
-    """The ordinal of the day whose serial number is 0."""
+    """Return the ordinal of the day whose serial number is 0."""
     return _serial_zero.get()
 
 
 def serial(day: date) -> float:
-    """A date as a spreadsheet numbers it."""
+    """Return a date's serial number in a spreadsheet."""
     moment = day.replace(tzinfo=None) if isinstance(day, datetime) else datetime.combine(day, time())
     return (moment - datetime.fromordinal(serial_zero())) / _DAY
 
 
 def moment_of(number: float) -> datetime | None:
-    """The reverse of `serial`, within the years that are read."""
+    """Return the moment that a serial number stands for, or None outside the years that are read."""
     if not _FIRST_DAY <= number + serial_zero() < _LAST_DAY + 1:
         return None
     return datetime.fromordinal(serial_zero()) + timedelta(days=number)
 
 
 def names_dates(header: Cell) -> bool:
-    """Whether a header announces dates: "Fecha de corte" or "Month", but not "Loss to date"."""
+    """Return whether a header announces dates, as "Fecha de corte" does and "Loss to date" does not."""
     words = words_of(header) if isinstance(header, str) else []
     if not words or words[-2:] in (["to", "date"], ["la", "fecha"]):
         return False
@@ -129,7 +129,7 @@ def month_end(year: int, month: int) -> date:
 
 
 def period_ends(day: date) -> tuple[date, date, date]:
-    """The last day of its month, of its quarter and of its year."""
+    """Return the last days of a date's month, quarter and year."""
     quarter = 3 * ((day.month + 2) // 3)
     return month_end(day.year, day.month), month_end(day.year, quarter), month_end(day.year, 12)
 
@@ -155,18 +155,18 @@ def _only(day: date | None) -> Readings:
     return {None: day} if day else {}
 
 
-@lru_cache(maxsize=65_536)  # each date of a file is asked for twice, so all must fit
+@lru_cache(maxsize=65_536)  # each date of a file is looked up twice, so all must fit
 def text_readings(text: str) -> Readings:
-    """Empty unless the text is written as a date. Bare digits are a number, not a date."""
+    """Return the days that a text may mean. Bare digits are a number, and give none."""
     if len(text) > _LONGEST or not any(map(str.isdigit, text)):
         return {}
     text, footnotes = _FOOTNOTE.subn("", text.strip())
     if not text.isascii() and any(sign.isnumeric() for sign in text if not sign.isascii()):
-        return {}  # dropped as punctuation, it would leave another date
+        return {}  # dropping it as punctuation would leave a different date
     text = _TIME.sub("", text).strip()
     if footnotes and re.fullmatch("(19|20)[0-9][0-9]", text):
         return _only(_day(text, 12))
-    # "mar" is also Tuesday, so a weekday is looked for only if the whole text is no date.
+    # "mar" is March or Tuesday, so a weekday is looked for only if the whole text is not a date.
     weekday = _WEEKDAY.match(text)
     return _bare_readings(text) or (_bare_readings(text[weekday.end() :]) if weekday else {})
 
@@ -204,7 +204,10 @@ def _with_month_name(text: str) -> date | None:
 
 
 def number_day(value: float) -> date | None:
-    """A year (1981), a serial number, a month (202401) or a day (20240131): their ranges do not meet."""
+    """Read a number as a year (1981), a serial number, a month (202401) or a day (20240131).
+
+    The ranges of these four forms do not overlap.
+    """
     whole = int(value)
     if FIRST_YEAR <= whole <= LAST_YEAR:
         return _day(whole, 12) if whole == value else None
@@ -216,7 +219,7 @@ def number_day(value: float) -> date | None:
 
 
 def readings(cell: Cell) -> Readings:
-    """What the cell may mean, given that it should be a date."""
+    """Return the days that a cell may mean, given that it should be a date."""
     if isinstance(cell, date):
         return {} if isinstance(cell, _NOT_A_TIME) else _only(_day(cell.year, cell.month, cell.day))
     if isinstance(cell, str):
@@ -228,14 +231,14 @@ def readings(cell: Cell) -> Readings:
 
 
 def is_written_date(cell: Cell) -> bool:
-    """A real date or the text of one; a number alone never is."""
+    """Return whether a cell is a real date or a date written as text. A bare number is neither."""
     return isinstance(cell, date) or (isinstance(cell, str) and bool(text_readings(cell)))
 
 
 def read_days(
     cells: Sequence[Cell], where: Where, order: Order | None = None, advice: Text = RETYPE
 ) -> tuple[Integers, Order | None]:
-    """The ordinal of each cell's day, and the order of day and month if it mattered."""
+    """Return the ordinal of each cell's day, and the order of day and month if it mattered."""
     quick = _real_days(cells)
     if quick is not None:
         return quick, None
@@ -248,7 +251,7 @@ def read_days(
         if not meaning:
             raise refusal(cell, A_DATE).at(where(index))
         if None not in meaning and not (possible := [each for each in possible if each in meaning]):
-            remedy = advice if order else RETYPE  # no order that the user could state fits them all
+            remedy = advice if order else RETYPE  # no order that the user could state fits every date
             raise InputError(
                 f"{quote(cell)} does not fit the order of day and month of the other dates. {remedy.en}",
                 f"{quote(cell)} no sigue el orden de día y mes de las demás fechas. {remedy.es}",
@@ -296,9 +299,9 @@ def _settle(
 
 
 def _monthly_order(meanings: Sequence[Readings], possible: Sequence[Order]) -> Order | None:
-    """The one order in which the dates step by whole months, if in every other they come in bursts.
+    """Return the one order in which the dates are whole months apart, if every other order bunches them.
 
-    01.01.2021, 01.02.2021... for three years is not twelve days of each January. For one year it may be.
+    Three years of 01.01.2021, 01.02.2021 and so on are not twelve days of each January. One year may be.
     """
     if len(possible) < 2:
         return None
@@ -315,7 +318,7 @@ def _monthly_order(meanings: Sequence[Readings], possible: Sequence[Order]) -> O
 
 
 def reading_notes(cells: Sequence[Cell], order: Order | None = None) -> tuple[Text, ...]:
-    """What `read_days` takes for granted in these cells. `order` is the one that the user stated."""
+    """Return notes on what `read_days` assumes about these cells. `order` is the one that the user stated."""
     texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
     return (*(() if order else _order_notes(texts)), *_footnote_notes(texts))
 
@@ -328,8 +331,9 @@ def _order_notes(texts: Sequence[str]) -> tuple[Text, ...]:
     first = _FIRST_PARTS[order]
     return (
         Text(
-            f"The dates were read with the {first.en} first: only that order steps evenly.",
-            f"Las fechas se leyeron con el {first.es} primero: solo ese orden avanza a pasos regulares.",
+            f"The dates were read with the {first.en} first, because only that order spaces them evenly.",
+            f"Las fechas se leyeron con el {first.es} primero, porque solo en ese orden quedan a "
+            "intervalos regulares.",
         ),
     )
 
@@ -341,8 +345,10 @@ def _footnote_notes(texts: Sequence[str]) -> tuple[Text, ...]:
     shown = listed(list(map(quote, marked)), 3).en
     return (
         Text(
-            f"Dates read without their footnote mark, which may flag a provisional figure: {shown}.",
-            f"Fechas leídas sin su llamada al pie, que puede señalar una cifra provisional: {shown}.",
+            "These dates were read without their footnote mark, which may flag a provisional figure: "
+            f"{shown}.",
+            "Estas fechas se leyeron sin su llamada al pie, que puede señalar una cifra provisional: "
+            f"{shown}.",
         ),
     )
 
@@ -353,7 +359,10 @@ def _has_footnote(text: str) -> bool:
 
 
 def _refuse_days_without_year(meanings: dict[Cell, Readings], cells: Sequence[Cell], where: Where) -> None:
-    """Alone, "Jan 15" is January 2015. Followed by "Jan 16", and later by "Feb 01", it is a day."""
+    """Refuse days that are written without a year.
+
+    Alone, "Jan 15" is January 2015. Followed by "Jan 16", and later by "Feb 01", it is a day.
+    """
     short = [
         (cell, meaning[None])
         for cell, meaning in meanings.items()
@@ -368,7 +377,10 @@ def _refuse_days_without_year(meanings: dict[Cell, Readings], cells: Sequence[Ce
 
 
 def _refuse_half_converted(cells: Sequence[Cell], text: Cell, where: Where) -> None:
-    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
+    """Refuse a column in which only some texts were converted to dates.
+
+    A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text.
+    """
     converted = [readings(cell)[None] for cell in cells if not isinstance(cell, str)]
     if converted and all(day.day <= 12 for day in converted):
         raise InputError(
@@ -384,14 +396,14 @@ def as_index(days: Integers) -> pd.DatetimeIndex:
 
 
 def could_be_serials(values: Floats) -> bool:
-    """Whole numbers of the size of recent serial dates, which only ever rise or only fall."""
+    """Return whether these are whole numbers like recent serial dates, which only rise or only fall."""
     steps = np.diff(values)
     within = _LIKELY_SERIALS[0] <= values.min() and values.max() <= _LIKELY_SERIALS[1]
     return bool(within and (values % 1 == 0).all() and ((steps > 0).all() or (steps < 0).all()))
 
 
 def follows_calendar(values: Floats) -> bool:
-    """Whether bare numbers step as dates do: by days, weeks, months, quarters or years."""
+    """Return whether bare numbers are spaced like dates, by days, weeks, months, quarters or years."""
     if len(values) < 2 or number_day(values[0]) is None or (np.diff(values).round(6) % 1).any():
         return False
     if _LIKELY_SERIALS[0] <= values.min() and values.max() <= _LIKELY_SERIALS[1]:
@@ -407,7 +419,7 @@ def follows_calendar(values: Floats) -> bool:
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     in_order = max(rises, falls) >= max(0.75 * (rises + falls), 0.6 * len(steps))
     distinct = np.unique(days)
-    # Shuffled dates still differ from each other, where balances packed as closely would repeat.
+    # Shuffled dates are still all different, while balances in so narrow a range would repeat.
     if len(distinct) < 2 or not (in_order or len(distinct) == len(days) >= 5):
         return False
     gaps = np.diff(distinct)

@@ -1,4 +1,4 @@
-"""Balances by funding source, and a trial balance by account code."""
+"""Reads balances by funding source, and a trial balance by account code."""
 
 import math
 import re
@@ -35,9 +35,10 @@ _TRIAL_BALANCE = (
 
 @dataclass(frozen=True)
 class Funding:
-    """`frame` is indexed by date or, without dates, by the user's row numbers.
+    """Balances by funding source.
 
-    `panel` is the table as it was read. It is screened once it is known which sources are left out.
+    `frame` is indexed by date or, without dates, by the user's row numbers. `panel` is the table as it was
+    read. It is screened once it is known which sources are left out.
     """
 
     frame: pd.DataFrame
@@ -78,7 +79,7 @@ class Funding:
         others = [name for name in wanted.names if name not in used.names]
         if merged := [name for name in others if name in named]:
             raise InputError(
-                f'merge: "{merged[0]}" is no balance, so it cannot be merged.',
+                f'merge: "{merged[0]}" is not a balance, so it cannot be merged.',
                 f'merge: "{merged[0]}" no es un saldo, así que no puede sumarse.',
             )
         frame, notes = select_sources(self.frame.drop(columns=others), dropped, groups)
@@ -113,7 +114,10 @@ def read_funding(grid: Grid) -> Funding:
 
 
 def _headed_by_codes(grid: Grid) -> bool:
-    """Account codes typed as numbers look like a row of balances, unless the next row is far from them."""
+    """Return whether the first row holds account codes typed as numbers.
+
+    They look like a row of balances, unless the next row is far from them.
+    """
     top, *below = grid.rows[top_row(grid) :][:2]
     cells = [cell for cell in top if not is_blank(cell)]
     if not all(_LIABILITY.fullmatch(label(cell)) or names_dates(cell) for cell in cells):
@@ -126,7 +130,7 @@ def _headed_by_codes(grid: Grid) -> bool:
 
 @dataclass(frozen=True)
 class TrialBalance:
-    """`blank` holds the accounts that were listed with no balance."""
+    """Balances by account code. `blank` holds the accounts that were listed with no balance."""
 
     balances: Mapping[str, float]
     notes: tuple[Text, ...]
@@ -135,13 +139,18 @@ class TrialBalance:
 
 
 def read_trial_balance(grid: Grid) -> TrialBalance:
-    """Of several dates, the latest counts. Rows without an account code are titles or subtotals."""
+    """Read a trial balance at its latest date. Rows without an account code are titles or subtotals."""
     records = read_records(grid, _trial_balance_fields(grid))
     frame, notes = records.frame, [*screen_columns(records), *records.notes]
     latest = frame["date"].max() if "date" in frame else None
     if latest is not None and frame["date"].nunique() > 1:
         day, frame = f"{latest:%Y-%m-%d}", frame[frame["date"] == latest]
-        notes.append(Text(f"Of several dates, {day} is used.", f"De varias fechas, se usa {day}."))
+        notes.append(
+            Text(
+                f"The table has several dates, and {day} is used.",
+                f"La tabla tiene varias fechas, y se usa {day}.",
+            )
+        )
     balances: dict[str, float] = {}
     codes, uncoded = account_codes(frame["code"]), []
     blank: list[str] = []
@@ -163,10 +172,10 @@ def read_trial_balance(grid: Grid) -> TrialBalance:
         else:
             balances[code] = balance
     if uncoded:
-        lead = Text("Skipped, having no account code", "Omitidas, por no tener código de cuenta")
+        lead = Text("Skipped because they have no account code", "Omitidas, por no tener código de cuenta")
         notes.append(lead + f" ({len(uncoded)}): " + listed(uncoded) + ".")
     if blank:
-        lead = Text("Skipped, having no balance", "Omitidas, por no tener saldo")
+        lead = Text("Skipped because they have no balance", "Omitidas, por no tener saldo")
         notes.append(lead + f" ({len(blank)}): " + listed(blank) + ".")
     every = records.frame.assign(
         code=records.frame["code"].map(account_codes(records.frame["code"].unique()))
@@ -177,7 +186,7 @@ def read_trial_balance(grid: Grid) -> TrialBalance:
 
 
 def _trial_balance_fields(grid: Grid) -> Sequence[Field]:
-    """With no column headed as a code, "account" or "cuenta" heads the codes."""
+    """Return the fields to look for. If no column is headed as a code, "account" or "cuenta" holds them."""
     grid = grid.trimmed()
     heads = {fold(label(cell)) for cell in grid.rows[top_row(grid)]}
     day, code, account, balance = _TRIAL_BALANCE

@@ -1,4 +1,4 @@
-"""A probability law from cells: keys with their values, a ranking, or a family followed by its parameters."""
+"""Reads a probability distribution from keys and values, a ranking, or a family and its parameters."""
 
 from collections.abc import Sequence
 
@@ -10,14 +10,14 @@ from xladdin.reading.layout import top_row
 from xladdin.reading.sample import read_keys
 from xladdin.reading.scalars import cell_number, choice
 
-# How a ranking, whose families differ, heads the parameters.
+# The headers of the parameters in a ranking, which lists different families.
 PARAMETER_COLUMNS = ("location", "scale", "shape1", "shape2")
 
 read_family = choice(*FAMILIES)
 
 
 def read_law(grid: Grid) -> Law:
-    """Of several rows of a ranking, the first counts."""
+    """Read a distribution. In a ranking with several rows, the first row is used."""
     grid = grid.trimmed()
     rows = grid.rows[top_row(grid) :]
     if grid.width == 1:
@@ -33,14 +33,14 @@ def read_law(grid: Grid) -> Law:
 
 
 def law_of_row(cells: Sequence[Cell]) -> Law:
-    """The family, location, scale and shapes. Whatever follows the two places for shapes is not read."""
+    """Read the family, location, scale and shapes. Cells after the two places for shapes are ignored."""
     family = read_family(Grid([cells[:1]]))
     names = law_class(family).parameter_names()
     given = [cell for cell in cells[1 : 1 + len(PARAMETER_COLUMNS)] if not is_blank(cell)]
     if len(given) != len(names):
         listed = ", ".join(names)
         raise InputError(
-            f"the {family} law takes {len(names)} parameters ({listed}), and has {len(given)}.",
+            f"the {family} distribution takes {len(names)} parameters ({listed}), and has {len(given)}.",
             f"la distribución {family} lleva {len(names)} parámetros ({listed}), y tiene {len(given)}.",
         )
     values = []

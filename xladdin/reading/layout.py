@@ -1,4 +1,4 @@
-"""Which row of a table of series is its header, and which column holds its dates."""
+"""Finds the header row and the column of dates in a table of series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _LARGEST_COUNT = 2_200
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` hold the cells from row `start` on, below the header if there is one."""
+    """The parts of a table. `columns` hold the cells from row `start` on, below any header."""
 
     header: tuple[Cell, ...] | None
     start: int
@@ -33,7 +33,7 @@ class Layout:
 
 
 def is_name(cell: Cell) -> bool:
-    """Text that can only be a name: not a number, a date, an error or a word for "missing"."""
+    """Return whether a cell can only be a name, and not a number, date, error or word for "missing"."""
     if not isinstance(cell, str) or is_blank(cell) or error_name(cell) or means_missing(cell):
         return False
     return not parse_numeral(cell) and not dates.text_readings(cell)
@@ -46,7 +46,7 @@ def first_filled(cells: Sequence[Cell], count: int) -> list[Cell]:
 
 
 def top_row(grid: Grid) -> int:
-    """The first row that is not blank. An error in it is refused here, as it may be a header."""
+    """Return the first row that is not blank. An error in it is refused here, since it may be a header."""
     top = next((index for index, row in enumerate(grid.rows) if not all(map(is_blank, row))), None)
     if top is None:
         raise no_data_error()
@@ -65,7 +65,10 @@ def has_dates_across(grid: Grid) -> bool:
 
 
 def find_layout(grid: Grid, header: bool | None = None, numeric_header: bool = False) -> Layout:
-    """`header` settles whether there is one. With `numeric_header`, it may hold maturities."""
+    """Find a table's parts.
+
+    `header` says whether it has a header. With `numeric_header`, the header may hold maturities.
+    """
     top = top_row(grid)
     first = grid.rows[top]
     columns = [column[top:] if top else column for column in grid.columns()]
@@ -104,7 +107,7 @@ def _is_header(
 def find_date_column(
     grid: Grid, first: Sequence[Cell], columns: Sequence[Sequence[Cell]]
 ) -> tuple[int | None, tuple[Text, ...]]:
-    """By its written dates, else by its header, else by numbers that step like a calendar."""
+    """Find the column of dates by its written dates, or else its header, or else its spacing."""
     heads = [first_filled(column, 5)[is_name(column[0]) :] for column in columns]
     for column, head in enumerate(heads):
         written = sum(map(dates.is_written_date, head))
@@ -131,15 +134,15 @@ def find_date_column(
         if not column and not is_name(first[0]) and dates.could_be_serials(values):
             doubts = (
                 Text(
-                    f'Read {place.en} as values. If it holds dates, head it "Date".',
-                    f'Se leyó la {place.es} como valores. Si son fechas, titúlela "Fecha".',
+                    f'Read {place.en} as values. If it holds dates, give it the header "Date".',
+                    f'Se leyó la {place.es} como valores. Si son fechas, póngale el encabezado "Fecha".',
                 ),
             )
     return None, doubts
 
 
 def counts_periods(header: str, cells: Sequence[Cell]) -> bool:
-    """A column of 1, 2, 3... under "Month", "t" or a blank header: part of the calendar, never a series."""
+    """Return whether a column holds 1, 2, 3... under "Month", "t" or a blank header."""
     calendar = dates.names_dates(header)
     if not calendar and fold(header) and not has_role(header, "counter"):  # "#" folds to nothing
         return False
@@ -147,7 +150,7 @@ def counts_periods(header: str, cells: Sequence[Cell]) -> bool:
     if values is None or not len(values := values[~np.isnan(values)]) or (values % 1).any():
         return False
     steps = np.diff(values)
-    # Rows taken out of a numbered table leave it a later start and a few jumps.
+    # A numbered table from which rows were removed starts later and has a few jumps.
     in_order = (steps > 0).all() or (steps < 0).all()
     by_ones = 4 * np.count_nonzero(np.abs(steps) == 1) >= 3 * len(steps)
     counts = bool(in_order and by_ones) and (len(values) > 4 or (bool(header) and values.min() in (0, 1)))
@@ -155,7 +158,7 @@ def counts_periods(header: str, cells: Sequence[Cell]) -> bool:
 
 
 def sole_column(grid: Grid) -> tuple[int, list[Cell]]:
-    """The position and cells of the one column that holds anything."""
+    """Return the position and cells of the one column that holds anything."""
     filled = [(column, cells) for column, cells in enumerate(grid.columns()) if first_filled(cells, 1)]
     if not filled:
         raise no_data_error()

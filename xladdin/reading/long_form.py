@@ -1,4 +1,7 @@
-"""A long table, with a row for each date and name, as series side by side. `stacking` does the reverse."""
+"""Turns a long table, with a row for each date and name, into series side by side.
+
+`stacking` does the reverse.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +30,10 @@ class Wide:
 
 @dataclass(frozen=True)
 class Long:
-    """`rows` are those of `grid` that hold values, and `columns` the others in use beside the dates."""
+    """A long table.
+
+    `rows` are the rows of `grid` that hold values, and `columns` are the columns in use apart from the dates.
+    """
 
     grid: Grid
     names: Sequence[str]
@@ -37,7 +43,7 @@ class Long:
 
     @classmethod
     def of(cls, grid: Grid) -> "Long | None":
-        """`None` unless it has a column of dates that repeat, and two more columns."""
+        """Recognise a long table by a column of repeating dates and two more columns, or return None."""
         grid = grid.trimmed()
         if grid.width < 3 or grid.height < 3:
             return None
@@ -63,7 +69,7 @@ class Long:
         return all(map(is_name, first_filled(self.cells(column), _SAMPLE)))
 
     def widened(self, keys: Sequence[Cell], figure: int) -> Wide:
-        """A column of `figure` for each distinct key. Each date's row is cited by the first that has it."""
+        """Return a column of `figure` for each distinct key. Messages cite each date by its first row."""
         dated, figures, written = (self.places(self.date), self.places(figure), self.cells(figure))
         days, _ = dates.read_days(self.cells(self.date), dated)
         values = read_numbers(written, figures)
@@ -98,8 +104,8 @@ class Long:
             if one[column] != other[column]:
                 advice = self.choose_one(column)
         return InputError(
-            f"{quote(key)} is repeated for this date, from {earlier.en}; {advice.en}.",
-            f"{quote(key)} se repite en esta fecha, desde la {earlier.es}; {advice.es}.",
+            f"{quote(key)} is repeated for this date, as it is also in {earlier.en}; {advice.en}.",
+            f"{quote(key)} se repite en esta fecha, pues también está en la {earlier.es}; {advice.es}.",
         ).at(self.grid.place(self.rows[second]))
 
     def choose_one(self, column: int) -> Text:
@@ -112,14 +118,14 @@ class Long:
 
 
 def curves_across(grid: Grid) -> Wide | None:
-    """Rows of date, maturity and rate as a history of curves. `None` for any other table."""
+    """Turn rows of date, maturity and rate into a history of curves. Return None for any other table."""
     table = Long.of(grid)
     if table is None or (term := _maturity_column(table)) is None:
         return None
     labels = [at for at in table.columns if at != term and table.holds_names(at)]
     rates = [at for at in table.columns if at != term and at not in labels]
     for column in labels:
-        # A label of each maturity's own, such as its series' code, parts no curves.
+        # A label that belongs to one maturity, such as its series code, does not separate curves.
         names = [fold(label(cell)) for cell in table.cells(column)]
         kinds, pairs = set(names), set(zip(table.cells(term), names, strict=True))
         if len(kinds) > 1 and not len(kinds) == len(pairs) == len(set(table.cells(term))):
@@ -144,14 +150,15 @@ def curves_across(grid: Grid) -> Wide | None:
     wide = table.widened(keys, rates[0])
     count, width = wide.grid.height - 1, wide.grid.width - 1
     note = Text(
-        f"A row for each date and maturity was read as {count:,} curves of {width:,} maturities.",
-        f"Una fila por fecha y plazo se leyó como {count} curvas de {width} plazos.",
+        f"The table has a row for each date and maturity, and was read as {count:,} curves of {width:,} "
+        "maturities.",
+        f"La tabla tiene una fila por fecha y plazo, y se leyó como {count} curvas de {width} plazos.",
     )
     return replace(wide, notes=(*wide.notes, note))
 
 
 def _maturity_column(table: Long) -> int | None:
-    """By its labels, else by its header, else as the one column whose few values every date has."""
+    """Find the column of maturities by its labels, its header, or values that every date has."""
     labelled = [
         at
         for at in table.columns
@@ -159,7 +166,7 @@ def _maturity_column(table: Long) -> int | None:
     ]
     named = [at for at in table.columns if names_maturities(table.names[at])]
     if labelled or named:
-        # Beside a column of days and one of labels, the days are the exact ones.
+        # If there is a column of days and one of labels, the days are more exact.
         return (named or labelled)[0]
     days = table.cells(table.date)
     recurring = [

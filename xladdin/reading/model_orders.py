@@ -1,4 +1,4 @@
-"""The orders of a SARIMA or a GARCH, typed in one cell: "(1,0,1)(1,0,0)", "(1,1)" or "auto"."""
+"""Reads the orders of a SARIMA or GARCH model from one cell: "(1,0,1)(1,0,0)", "(1,1)" or "auto"."""
 
 import re
 
@@ -11,7 +11,10 @@ from xladdin.reading.scalars import only_cell, words
 
 
 def _digits(grid: Grid, counts: tuple[int, ...], example: str) -> list[int] | None:
-    """A Spanish spreadsheet turns 1,1 into the number 1.1, so a point separates orders too."""
+    """Return the orders in a cell.
+
+    A point separates them too, as a Spanish spreadsheet turns 1,1 into 1.1.
+    """
     text = words(grid)
     if fold(text).startswith("auto"):
         return None
@@ -26,7 +29,7 @@ def _digits(grid: Grid, counts: tuple[int, ...], example: str) -> list[int] | No
 
 
 def read_mean_orders(grid: Grid) -> Orders | None:
-    """p, d and q, and then P, D and Q if there is a season."""
+    """Read p, d and q, followed by P, D and Q if there is a season."""
     digits = _digits(grid, (3, 6), "SARIMA(1,0,1)(1,0,0)")
     return Orders(*digits) if digits else None
 

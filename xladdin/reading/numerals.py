@@ -1,4 +1,4 @@
-"""Numbers written as text. Whether a comma is a decimal mark is settled by evidence, never by guess."""
+"""Reads numbers written as text. The decimal mark is decided from evidence, and is never guessed."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.errors import InputError
-from engine.text import Text
+from engine.text import Text, figure_text
 from engine.vocabulary import CURRENCY
 from xladdin.reading.cells import quote
 
@@ -18,7 +18,8 @@ _NUMERAL = re.compile(
     r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?\.?|[.,][0-9]+)(?P<exponent>[eE][-+]?[0-9]{1,3})?"
     rf"(?P<after>(?:\s?\))?(?:\s?(?:%|{CURRENCY}))?(?:\s?[-)])?)"
 )
-# Whole numbers with thousands marks, by decimal mark. Only an apostrophe, for millions, joins another sign.
+# Whole numbers with thousands separators, for each decimal mark. Only an apostrophe for millions may be mixed
+# with another separator.
 GROUPED: dict[Mark, str] = {
     ".": r"[1-9]\d{0,2}(?:(?:[,']\d{3})+|(?:[ ']\d{3})+)",
     ",": r"[1-9]\d{0,2}(?:(?:[.']\d{3})+|(?:[ ']\d{3})+)",
@@ -39,14 +40,14 @@ RETYPE = Text("Enter it as a number, not as text.", "Ingréselo como número, no
 
 @dataclass(frozen=True, slots=True)
 class Numeral:
-    """A text's value with a decimal point, and with a decimal comma; `None` where it has none."""
+    """A text's value if the decimal mark is a point, and if it is a comma. `None` means that it has none."""
 
     with_point: float | None
     with_comma: float | None
     percent: bool = False
 
     def value(self, mark: Mark | None) -> float | None:
-        """With no mark known, the value only if the mark makes no difference."""
+        """Return the value under a decimal mark. If the mark is unknown, both must give the same value."""
         if mark is None:
             return self.with_point if self.with_point == self.with_comma else None
         return self.with_point if mark == "." else self.with_comma
@@ -57,7 +58,7 @@ class Numeral:
 
 
 def parse_numeral(text: str) -> Numeral | None:
-    """Takes signs, brackets for negatives, currency, thousands marks and percent (5% is 0.05)."""
+    """Parse a number with signs, brackets for negatives, currency, thousands separators or percent."""
     text = text.strip()
     match = len(text) <= _LONGEST and _NUMERAL.fullmatch(text.translate(_TYPOGRAPHY))
     if not match:
@@ -67,7 +68,7 @@ def parse_numeral(text: str) -> Numeral | None:
     if negatives + around.count("+") > 1 or around.count("(") != around.count(")"):
         return None
     percent = "%" in around
-    # Shifting the exponent gives the very float that the clean file has; dividing by 100 may not.
+    # Shifting the exponent gives exactly the float of a clean file, which dividing by 100 may not.
     exponent = int((match["exponent"] or "e0")[1:]) - 2 * percent
 
     def read(mark: Mark) -> float | None:
@@ -82,13 +83,13 @@ def parse_numeral(text: str) -> Numeral | None:
 
 
 def currency_of(text: str) -> str | None:
-    """The currency's sign in a text that is a numeral."""
+    """Return the currency sign in a number written as text."""
     found = re.search(CURRENCY, text)
     return found[0].strip(". ") if found else None
 
 
 def proven_mark(numerals: Iterable[Numeral | None]) -> Mark | None:
-    """The mark that the first telling numeral proves."""
+    """Return the decimal mark of the first number that can have only one."""
     return next((each.proves for each in numerals if each and each.proves), None)
 
 
@@ -98,12 +99,13 @@ def numeral_value(text: str, numeral: Numeral, mark: Mark | None, advice: Text =
         return value
     if mark is None:
         low, high = sorted((numeral.with_point or 0, numeral.with_comma or 0), key=abs)
-        spanish = f"{low:.15g}".replace(".", ",")
+        small, large = figure_text(low, ".15g"), figure_text(high, ".15g")
         raise InputError(
-            f"{quote(text)} is ambiguous: it may be {low:.15g} (with decimals) or {high:.15g}. {advice.en}",
-            f"{quote(text)} es ambiguo: puede ser {spanish} (con decimales) o {high:.15g}. {advice.es}",
+            f"{quote(text)} is ambiguous: it may be {small.en} (with decimals) or {large.en}. {advice.en}",
+            f"{quote(text)} es ambiguo: puede ser {small.es} (con decimales) o {large.es}. {advice.es}",
         )
     raise InputError(
-        f'{quote(text)} does not fit the decimal mark "{mark}" of the other numbers; write them all alike.',
+        f'{quote(text)} does not fit the decimal mark "{mark}" of the other numbers; write them all in '
+        "the same way.",
         f'{quote(text)} no concuerda con el separador decimal "{mark}" de los demás; escríbalos todos igual.',
     )

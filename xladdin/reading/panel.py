@@ -1,4 +1,4 @@
-"""Series side by side, with an optional header and date column."""
+"""Reads series that lie side by side, with an optional header and date column."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,18 +37,18 @@ from xladdin.reading.screening.calendar import NO_DATES
 from xladdin.reading.screening.outcomes import passed_on
 from xladdin.reading.screening.series import Check, Series, screen
 
-ONLY_COUNTS = Text("as it only numbers the periods", "porque solo numera los períodos")
+ONLY_COUNTS = Text("because it only numbers the periods", "porque solo numera los períodos")
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`frame` has a column of floats for each series, oldest row first.
+    """Several series, as a `frame` with a column of floats for each and the oldest row first.
 
-    A series without a header is named `series_1`, `series_2`... `headers` holds each series' header
-    cell as it was given (a maturity is still a number), or is `None` if there was no header. The mark
-    `(verified)` stays on the names, and is taken off `headers`.
-    `origins` holds the number of each row's original row or line, and `skipped` counts the rows left out.
-    It is `numbered` if a column of 1, 2, 3... gave the order of its rows.
+    A series without a header is named `series_1`, `series_2`... `headers` holds each series' header cell as
+    it was given (a maturity is still a number), or is `None` if there was no header. The mark `(verified)`
+    stays on the names, and is taken off `headers`. `origins` holds the number of each row's original row or
+    line, and `skipped` counts the rows left out. It is `numbered` if a column of 1, 2, 3... gave the order of
+    its rows.
     """
 
     frame: pd.DataFrame
@@ -68,16 +68,16 @@ class Panel:
         return tuple(self.frame.columns)
 
     def place(self, row: int) -> Text:
-        """Where the user will find the row of index `row` of the frame."""
+        """Name the place where the user will find row `row` of the frame."""
         return name_place(int(self.origins[row]), self.unit)
 
     @property
     def order_notes(self) -> tuple[Text, ...]:
-        """For a method to which the order of the rows matters."""
+        """Return the notes for a method to which the order of the rows matters."""
         return () if self.dated or self.numbered else (NO_DATES,)
 
     def series(self, name: str) -> Series:
-        """One column without its blanks. A lone column with no header has no name."""
+        """Return one column without its blanks. A lone column with no header has no name."""
         values = self.frame[name].to_numpy()
         kept, index = ~np.isnan(values), self.frame.index
         days = index[kept] if isinstance(index, pd.DatetimeIndex) else None
@@ -85,7 +85,7 @@ class Panel:
         return Series(values[kept], shown, self.origins[kept], self.unit, days, headed=bool(self.headers))
 
     def screened(self, checks: Sequence[Check]) -> list[Text]:
-        """The notes of these checks on every column, or the first refusal."""
+        """Run these checks on every column. Return their notes, or raise the first refusal."""
         notes = [note for name in self.names for note in screen(self.series(name), checks)]
         # The function that gave this table may have said the same.
         said = " ".join(note.en for note in self.notes)
@@ -93,7 +93,10 @@ class Panel:
 
 
 def read_panel(grid: Grid, *, gaps: bool = False, header: bool | None = None) -> Panel:
-    """With `gaps`, a blank cell is NaN and the header may hold numbers. `header` says if there is one."""
+    """Read series side by side.
+
+    With `gaps`, a blank cell is NaN and the header may hold numbers. `header` says whether there is a header.
+    """
     grid = grid.trimmed()
     if not grid.turned and has_dates_across(grid):
         grid = grid.turn()
@@ -163,7 +166,7 @@ def unique_names(headers: Sequence[str], unnamed: str = "series") -> list[str]:
 
 
 def _series_columns(grid: Grid, layout: Layout) -> tuple[list[int], int | None, tuple[Text, ...]]:
-    """The columns of values, and the one that numbers the rows if there is one."""
+    """Return the columns of values, and the one that numbers the rows if there is one."""
     series, empty, calendar = [], [], []
     cautions: list[Text] = []
     for column, cells in enumerate(layout.columns):
@@ -186,10 +189,10 @@ def _series_columns(grid: Grid, layout: Layout) -> tuple[list[int], int | None, 
             calendar.append(column)
         elif dates.names_dates(name) and all(_passes_for_date(cell) for cell in head):
             raise InputError(
-                f'the column "{name}" is headed as dates, but {quote(head[0])} does not date its row; '
-                "keep one column of real dates.",
-                f'la columna "{name}" se titula como fechas, pero {quote(head[0])} no fecha su fila; '
-                "deje una sola columna de fechas reales.",
+                f'the column "{name}" is headed as dates, but {quote(head[0])} is not the date of its '
+                "row; keep one column of real dates.",
+                f'la columna "{name}" se titula como fechas, pero {quote(head[0])} no es la fecha de su '
+                "fila; deje una sola columna de fechas reales.",
             ).at(grid.place(layout.start + cells.index(head[0])))
         else:
             series.append(column)
@@ -219,12 +222,13 @@ def _series_columns(grid: Grid, layout: Layout) -> tuple[list[int], int | None, 
 
 
 def _passes_for_date(cell: Cell) -> bool:
-    """Such as 15012024, 2024.01, or the serial numbers of a second column of dates."""
+    """Return whether a column looks like dates, such as 15012024, 2024.01 or serial numbers."""
     return (as_number(cell) or 0) >= dates.FIRST_YEAR
 
 
 def _refuse_repeats(grid: Grid, days: Integers, rows: Integers) -> None:
-    for at in np.flatnonzero(days[1:] == days[:-1])[:1]:
+    if len(repeats := np.flatnonzero(days[1:] == days[:-1])):
+        at = repeats[0]
         raise repeated_date_error(grid, str(date.fromordinal(days[at])), rows[at], rows[at + 1])
 
 

@@ -1,4 +1,4 @@
-"""What the headers of an export of prices say: which columns are closes, and of which ticker."""
+"""Reads the headers of an export of prices, to find each ticker's closing price."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from engine.vocabulary import CURRENCY, PRICE_FIELDS, PRICE_WORDS, measure_of, u
 from xladdin.reading.cells import fold, label
 from xladdin.reading.grid import Cell
 
-# Best first. An adjusted close has no jump at a split or a dividend.
+# The preferred field comes first. An adjusted close does not jump at a split or a dividend.
 _CLOSES = ("adjusted", "close", "last", "price")
 _PATTERNS = {kind: re.compile(pattern) for kind, pattern in PRICE_FIELDS.items()}
 _LINKS = frozenset({"de", "del", "dia", "day"})
@@ -20,14 +20,14 @@ _PARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[\W_])(?=[^\W_])")
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is a key of `PRICE_FIELDS`, or "price". `ticker` is the rest of the header."""
+    """What a header names. `kind` is a key of `PRICE_FIELDS`, or "price", and `ticker` is the rest."""
 
     kind: str
     ticker: str
 
 
 def field_of(header: Cell, leading: bool = False) -> Field | None:
-    """The longest name of a field at either end of a header: "AAA.Adj Close", "Close_AAA", "PX_LAST".
+    """Find the longest field name at either end of a header, as in "AAA.Adj Close" or "Close_AAA".
 
     `leading` says which end wins in "Close LOW", whose ticker is also such a name.
     """
@@ -54,7 +54,7 @@ def _kind(text: str) -> str | None:
 
 
 def _fields(headers: Sequence[Cell]) -> dict[int, Field]:
-    """An export puts its tickers on one side throughout: that which gives the fewest of them."""
+    """Split each header into field and ticker. The tickers are on the side that gives the fewest of them."""
     sides = [
         {at: field for at, header in enumerate(headers) if (field := field_of(header, leading))}
         for leading in (False, True)
@@ -63,7 +63,7 @@ def _fields(headers: Sequence[Cell]) -> dict[int, Field]:
 
 
 def closes(headers: Sequence[Cell]) -> dict[int, str] | None:
-    """The position and name of each series to use. `None` if every column is a series of its own.
+    """Return the position and name of each series to use, or None if every column is its own series.
 
     The headers are those of the figures. A close takes its ticker's name if there are several.
     """
@@ -100,7 +100,7 @@ def closes(headers: Sequence[Cell]) -> dict[int, str] | None:
 
 
 def extras(headers: Sequence[Cell]) -> list[int]:
-    """The columns of an export that hold no prices, such as its volume."""
+    """Return the columns of an export that hold no prices, such as its volume."""
     kept = closes(headers)
     if kept is None or not any(map(names_prices, headers)):
         return []
@@ -109,7 +109,7 @@ def extras(headers: Sequence[Cell]) -> list[int]:
 
 
 def names_event(cell: Cell) -> bool:
-    """Whether a cell announces a dividend or a split, on a row of its own among the prices."""
+    """Return whether a cell announces a dividend or a split, on a row of its own among the prices."""
     return isinstance(cell, str) and bool(_EVENT.fullmatch(cell))
 
 
@@ -118,7 +118,7 @@ def _is_volume(header: Cell) -> bool:
 
 
 def names_prices(header: Cell) -> bool:
-    """Whether a header names an open, a high, a low or a close."""
+    """Return whether a header names an open, a high, a low or a close."""
     return _is_kind(header, *_CLOSES, "range")
 
 

@@ -1,4 +1,4 @@
-"""Columns of prices, each with its own trading days."""
+"""Reads columns of prices, each of which has its own trading days."""
 
 from dataclasses import dataclass, replace
 
@@ -34,17 +34,17 @@ class Quotes:
 
 
 def read_prices(grid: Grid, *, any_frequency: bool = False) -> Panel:
-    """With dates, a blank is a day without a quote. Without them, only a series' ends may be blank."""
+    """Read prices. With dates, a blank is a day without a quote. Without them, only the ends may be blank."""
     panel = read_closes(grid)
     for name in panel.names:
         values = panel.frame[name].to_numpy()
         if len(wrong := np.flatnonzero(values <= 0)):
             value = figure_text(values[wrong[0]], "g")
             raise InputError(
-                f"a price must be positive, not {value.en}; leave a day without a quote blank, or set data "
-                "to returns if they are returns.",
-                f"un precio debe ser positivo, no {value.es}; deje vacío un día sin cotización, o ponga "
-                "datos en retornos si son retornos.",
+                f"a price must be positive, not {value.en}; leave the cell blank on a day without a "
+                "quote, or set data to returns if these are returns.",
+                f"un precio debe ser positivo, no {value.es}; deje la celda vacía si ese día no hubo "
+                "cotización, o ponga datos en retornos si son retornos.",
             ).at(panel.place(wrong[0]) + f", {name}")
         _refuse_undated_gap(grid, panel, name)
     return _screened(panel, kinds.PRICES, any_frequency)
@@ -55,7 +55,7 @@ def _read_returns(grid: Grid, log: bool, any_frequency: bool) -> Panel:
     panel = read_panel(grid, gaps=True)
     for name in panel.names:
         _refuse_undated_gap(grid, panel, name)
-    # A fund may never fall, and so may a list of losses: that is a caution here, not a refusal.
+    # A fund may never fall, and neither does a list of losses, so this is a caution and not a refusal.
     checks = tuple(returns.never_falls if check is returns.no_loss else check for check in kinds.RETURNS)
     panel = _screened(panel, checks, any_frequency)
     frame, notes = prices_from(panel.frame, log=log)

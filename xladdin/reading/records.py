@@ -1,4 +1,4 @@
-"""Long tables: a row for each record, and columns known by their names."""
+"""Reads long tables, which have a row for each record and columns that are found by name."""
 
 import dataclasses
 import re
@@ -63,9 +63,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Records:
-    """`frame` has the rows in the order given, and a column for each field that was found.
+    """The records of a long table.
 
-    `headers` has the header of each such field as the user wrote it, or "".
+    `frame` has the rows in the order given, and a column for each field that was found. `headers` has each
+    field's header as the user wrote it, or "".
     """
 
     frame: pd.DataFrame
@@ -76,12 +77,15 @@ class Records:
     headers: dict[str, str]
 
     def place(self, row: int) -> Text:
-        """Where the user will find the row at position `row` of the frame."""
+        """Name the place where the user will find row `row` of the frame."""
         return name_place(int(self.origins[row]), self.unit)
 
 
 def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
-    """Without a known header, the columns must be all the fields, or the required ones, in order."""
+    """Read a long table.
+
+    Without a known header, the columns must be all the fields, or the required ones, in order.
+    """
     grid = _as_long(grid.trimmed(), fields)
     top = top_row(grid)
     first = grid.rows[top]
@@ -98,7 +102,7 @@ def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
     found, notes = _complete(found, fields, filled, columns, names)
     used = {field: found[field.name] for field in fields if field.name in found}
     extra = [names[column] or grid.column_place(column) for column in filled if column not in found.values()]
-    notes += ignored_note(extra, Text("as it is not needed", "porque no se necesita"))
+    notes += ignored_note(extra, Text("because it is not needed", "porque no se necesita"))
 
     # A row with a name or a date but no figures is a holiday or a spacer, unless figures may be blank.
     figures = [field for field in used if field.kind == "number"]
@@ -137,7 +141,7 @@ def read_records(grid: Grid, fields: Sequence[Field]) -> Records:
 
 
 def _as_long(grid: Grid, fields: Sequence[Field]) -> Grid:
-    """Records of one name, one date and one figure may also come as a cross-table."""
+    """Turn a cross-table into records, if each record is one name, one date and one figure."""
     times = [field for field in fields if field.is_time]
     names, figures = (
         [each for each in fields if each.required and each.kind == kind] for kind in ("text", "number")
@@ -150,7 +154,7 @@ def _as_long(grid: Grid, fields: Sequence[Field]) -> Grid:
 
 
 def match_header(header: Sequence[Cell], fields: Sequence[Field]) -> dict[str, int]:
-    """The column of each field that the row names. A field's own name beats its aliases, in their order."""
+    """Return the column of each field that the row names. A field's own name comes before its aliases."""
     folded = [fold(cell) if isinstance(cell, str) else "" for cell in header]
     found: dict[str, int] = {}
     for by_alias in (False, True):
@@ -204,7 +208,7 @@ def _complete(
     absent = [field for field in fields if field.name not in found]
     named = any(names[column] for column in free)
     if named:
-        # An unknown name may mean anything, so only its kind may tell which field it is.
+        # An unknown name may mean anything, so only the kind of its values can identify the field.
         options = [missing] if len({field.kind for field in missing}) == len(missing) else []
     else:
         optional = [field for field in absent if not field.required]
@@ -220,13 +224,16 @@ def _complete(
             for option in options
             if all(_suits(field, columns[column]) for field, column in zip(option, free, strict=True))
         ]
-    # Of several readings, the plain one leaves optional columns out only at the end.
+    # Among several readings, prefer the one that leaves out optional columns only at the end.
     plain = [option for option in options if option == absent[: len(option)]]
     if len(options) != 1 and not plain:
         raise _missing_error(missing or absent, fields, names)
     chosen = (plain or options)[0]
     order = listed([field.name for field in chosen], len(chosen)).en
-    note = Text(f"Columns read by position as: {order}.", f"Columnas leídas por posición como: {order}.")
+    note = Text(
+        f"The columns were read by position as: {order}.",
+        f"Las columnas se leyeron por posición como: {order}.",
+    )
     placed = {field.name: column for field, column in zip(chosen, free, strict=True)}
     return found | placed, (note,) if named or len(options) > 1 else ()
 
@@ -234,7 +241,7 @@ def _complete(
 def _lone_dates(
     found: dict[str, int], fields: Sequence[Field], columns: Sequence[Sequence[Cell]]
 ) -> dict[str, int]:
-    """The only column of dates is the only date that is required, whatever it is called."""
+    """Match the only column of dates to the only required date, whatever the column is called."""
     wanted = [field.name for field in fields if field.is_time and field.required and field.name not in found]
     dated = [
         column
@@ -279,7 +286,7 @@ def _is_count(cell: Cell) -> bool:
 
 
 def _spelt_alike(names: list[str]) -> tuple[list[str], tuple[Text, ...]]:
-    """Case, accents and spaces make no second bank of "PACIFICO". Signs count: A+ is not A-."""
+    """Unify names that differ only in case, accents or spaces. Signs count, so A+ differs from A-."""
     joined = "\0".join(names)
     if joined.isascii() and len(set("".join(joined.lower().split()).split("\0"))) == len(names):
         return names, ()  # every row has a name of its own
@@ -293,7 +300,9 @@ def _spelt_alike(names: list[str]) -> tuple[list[str], tuple[Text, ...]]:
     if not others:
         return names, ()
     pairs = listed([f'"{name}" = "{first}"' for name, first in others.items()], 3).en
-    note = Text(f"Read as the same name: {pairs}.", f"Leídos como un mismo nombre: {pairs}.")
+    note = Text(
+        f"These were read as the same name: {pairs}.", f"Estos se leyeron como un mismo nombre: {pairs}."
+    )
     return [others.get(name, name) for name in names], (note,)
 
 
@@ -308,7 +317,10 @@ def _read_repeating(field: Field, cells: list[Cell], where: Where) -> tuple[Any,
 
 
 def _are_plain(texts: Collection[Any]) -> bool:
-    """Whether every text is its own label, and none is blank or an error. One pass serves a long column."""
+    """Return whether every text is its own label, and none is blank or an error.
+
+    One pass serves a long column.
+    """
     joined = "\n" + "\n".join(texts) + "\n"
     marks = ("#", "Err:", "err:", "ERR:", "\n\n", "\n ", " \n")
     printable = joined.replace("\n", "").isprintable() and joined.count("\n") == len(texts) + 1

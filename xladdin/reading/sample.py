@@ -1,4 +1,4 @@
-"""The small shapes: a sample, a vector, a square matrix, and keys with their values."""
+"""Reads the small inputs: a sample, a vector, a square matrix, and keys with their values."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -43,7 +43,7 @@ class Sample:
 
 
 def read_sample(grid: Grid, checks: kinds.Checks = kinds.SAMPLE, *, in_order: bool = False) -> Sample:
-    """One row or one column of numbers, with an optional header and optional dates beside it.
+    """Read one row or one column of numbers, with an optional header and optional dates beside it.
 
     `checks` are those of its kind of data. With `in_order`, the order of its rows matters.
     """
@@ -75,7 +75,7 @@ def read_losses(grid: Grid) -> Sample:
 
 
 def read_returns(grid: Grid) -> Sample:
-    """Daily returns, whose falls are the risk."""
+    """Read daily returns, in which a fall is a loss."""
     return read_sample(grid, kinds.RETURNS_IN_ORDER, in_order=True)
 
 
@@ -84,18 +84,19 @@ def read_returns_in_any_order(grid: Grid) -> Sample:
 
 
 def read_changes(grid: Grid) -> Sample:
-    """Returns of any period and sign, for a model of their volatility."""
+    """Read returns of any period and sign, for a model of their volatility."""
     returns = read_sample(grid, kinds.CHANGES, in_order=True)
     if len(returns.values) > MAX_RETURNS:
         raise LimitError(
-            f"{len(returns.values):,} returns are over the limit of {MAX_RETURNS:,}; take the latest.",
-            f"{len(returns.values)} retornos superan el límite de {MAX_RETURNS}; tome los últimos.",
+            f"{len(returns.values):,} returns are over the limit of {MAX_RETURNS:,}; use only the latest "
+            "ones.",
+            f"{len(returns.values)} retornos superan el límite de {MAX_RETURNS}; use solo los más recientes.",
         )
     return returns
 
 
 def read_outcomes(grid: Grid) -> Sample:
-    """The returns, or profits and losses, that forecasts are tested against."""
+    """Read the returns, or profits and losses, that forecasts are tested against."""
     return read_sample(grid, kinds.OUTCOMES)
 
 
@@ -104,7 +105,7 @@ def read_forecasts(grid: Grid) -> Sample:
 
 
 def read_observations(grid: Grid) -> Panel:
-    """Series side by side, whose dependence is wanted."""
+    """Read series side by side, for a measure of their dependence."""
     panel = read_panel(grid)
     cautions = (*panel.screened(kinds.OBSERVATIONS), *twin_cautions(panel.frame))
     return replace(panel, notes=(*cautions, *panel.notes, *tie_notes(panel.frame)))
@@ -119,7 +120,7 @@ class Vector:
     notes: tuple[Text, ...] = ()
 
     def like(self, results: Any) -> Any:
-        """One result for each value, laid out as the values were: for `Plain`."""
+        """Lay out one result for each value in the same shape as the values, for `Plain`."""
         flat = np.ravel(results).tolist()
         if len(flat) == 1:
             return flat[0]
@@ -127,7 +128,10 @@ class Vector:
 
 
 def read_vector(grid: Grid) -> Vector:
-    """A header and blanks at the end are dropped. Another blank would shift the answers, and is refused."""
+    """Read a row or a column of numbers, without its header and trailing blanks.
+
+    Any other blank would shift the answers, and is refused.
+    """
     grid = grid.trimmed()
     across = grid.height == 1 and len(first_filled(grid.rows[0], 2)) > 1
     if across:
@@ -174,7 +178,10 @@ class Square:
 
 
 def read_matrix(grid: Grid) -> Square:
-    """Labels may run across, down or both. One blank triangle is filled in from the other."""
+    """Read a square matrix.
+
+    Labels may run across, down or both. One blank triangle is filled in from the other.
+    """
     grid = grid.trimmed()
     top = top_row(grid)
     filled = {column: cells[top:] for column, cells in enumerate(grid.columns()) if first_filled(cells, 1)}
@@ -205,7 +212,12 @@ def read_matrix(grid: Grid) -> Square:
     notes: tuple[Text, ...] = ()
     if size > 1 and ((blank == above).all() or (blank == above.T).all()):
         values = np.where(blank, values.T, values)
-        notes = (Text("The blank triangle mirrors the other.", "El triángulo vacío refleja al otro."),)
+        notes = (
+            Text(
+                "The blank triangle of the matrix was filled in from the other one.",
+                "El triángulo vacío de la matriz se completó con el otro.",
+            ),
+        )
     elif blank.any():
         row, column = np.argwhere(blank)[0]
         raise gap_error().at(places[column](row))
@@ -233,8 +245,10 @@ def _matrix_labels(across: Sequence[Cell], down: Sequence[Cell]) -> list[str]:
     for position, (one, other) in enumerate(zip(across, down, strict=False), 1):
         if fold(label(one)) != fold(label(other)):
             raise InputError(
-                f"label {position} is {quote(one)} across but {quote(other)} down; use one order for both.",
-                f"la etiqueta {position} es {quote(one)} arriba y {quote(other)} al lado; use un solo orden.",
+                f"label {position} is {quote(one)} across but {quote(other)} down; put the rows and the "
+                "columns in the same order.",
+                f"la etiqueta {position} es {quote(one)} arriba y {quote(other)} al lado; ponga filas y "
+                "columnas en el mismo orden.",
             )
     return list(map(label, across or down))
 
@@ -259,7 +273,7 @@ class KeyValues(Mapping[str, Cell]):
         return len(self.cells)
 
     def read(self, key: str, read: Callable[[Grid], Typed]) -> Typed:
-        """The value of a required key, through any scalar reader: `keys.read("tau", number(above=0))`."""
+        """Read a required key with any scalar reader, as in `keys.read("tau", number(above=0))`."""
         if key not in self:
             found = listed(list(self), 8).en
             raise InputError(
@@ -277,7 +291,7 @@ class KeyValues(Mapping[str, Cell]):
 
 
 def read_keys(grid: Grid) -> KeyValues:
-    """Two columns of key and value, or two rows. Keys with a blank value, and `notes`, are left out."""
+    """Read two columns of key and value, or two rows. Keys with a blank value, and `notes`, are left out."""
     grid = grid.trimmed()
     top = top_row(grid)
     first, last = grid.rows[top], grid.rows[-1]

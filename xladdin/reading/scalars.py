@@ -10,7 +10,18 @@ from typing import Generic, TypeVar
 from engine.errors import InputError
 from engine.text import Text, join
 from xladdin.reading import dates
-from xladdin.reading.cells import A_DATE, A_NAME, A_NUMBER, as_number, error_name, fold, label, quote, refusal
+from xladdin.reading.cells import (
+    A_DATE,
+    A_NAME,
+    A_NUMBER,
+    as_number,
+    error_name,
+    fold,
+    label,
+    quote,
+    refusal,
+    shown,
+)
 from xladdin.reading.grid import Cell, Grid, is_blank
 from xladdin.reading.numerals import numeral_value, parse_numeral
 
@@ -24,7 +35,7 @@ _NO = frozenset({"false", "falso", "no", "0"})
 
 @dataclass(frozen=True)
 class Bounded(Generic[Number]):
-    """A reader of numbers that tells its bounds, so that a template can validate the cell it reads."""
+    """A reader of numbers that exposes its bounds, so that a template can validate the cell it reads."""
 
     read: Callable[[Grid], Number]
     low: float | None
@@ -46,7 +57,7 @@ def only_cell(grid: Grid) -> Cell:
 
 
 def cell_number(cell: Cell) -> float:
-    """A number, or text that can mean only one."""
+    """Read a number, or a text that can mean only one number."""
     value = as_number(cell)
     if value is not None:
         return value
@@ -62,14 +73,14 @@ def number(
     above: float | None = None,
     below: float | None = None,
 ) -> Callable[[Grid], float]:
-    """`low` and `high` are allowed values; `above` and `below` are not."""
+    """Return a reader of a number. `low` and `high` are allowed values, but `above` and `below` are not."""
     bounds = [
         (low, Text("at least", "como mínimo")),
         (above, Text("above", "mayor que")),
         (high, Text("at most", "como máximo")),
         (below, Text("below", "menor que")),
     ]
-    rules = [words + f" {label(bound)}" for bound, words in bounds if bound is not None]
+    rules = [words + " " + shown(bound) for bound, words in bounds if bound is not None]
 
     def read(grid: Grid) -> float:
         value = cell_number(only_cell(grid))
@@ -78,7 +89,7 @@ def number(
         if too_low or too_high:
             raise InputError(
                 f"it must be {join(rules, ' and ').en}, not {label(value)}.",
-                f"debe ser {join(rules, ' y ').es}, no {label(value)}.",
+                f"debe ser {join(rules, ' y ').es}, no {shown(value).es}.",
             )
         return value
 
@@ -92,7 +103,7 @@ def whole(low: int, high: int = LARGEST_WHOLE) -> Callable[[Grid], int]:
         if not math.isclose(value, round(value), rel_tol=1e-14) or not low <= round(value) <= high:
             raise InputError(
                 f"it must be a whole number from {low:,} to {high:,}, not {label(value)}.",
-                f"debe ser un número entero de {low} a {high}, no {label(value)}.",
+                f"debe ser un número entero de {low} a {high}, no {shown(value).es}.",
             )
         return round(value)
 
@@ -103,7 +114,8 @@ def check_confidence(value: float) -> float:
     if not 0.5 <= value < 1:
         raise InputError(
             f"a confidence level is a fraction from 0.5 to below 1, such as 0.99, not {label(value)}.",
-            f"un nivel de confianza es una fracción desde 0,5 y menor que 1, como 0,99; no {label(value)}.",
+            "un nivel de confianza es una fracción desde 0,5 y menor que 1, como 0,99; "
+            f"no {shown(value).es}.",
         )
     return value
 
@@ -120,22 +132,22 @@ def _match(cell: Cell, options: Sequence[Option]) -> Option:
             return option
     raise InputError(
         f"{quote(cell)} is not one of: {', '.join(options)}.",
-        f"{quote(cell)} no es una de las opciones: {', '.join(options)}.",
+        f"{shown(cell).es} no es una de las opciones: {', '.join(options)}.",
     )
 
 
 def choice(*options: Option) -> Callable[[Grid], Option]:
-    """One of the options, whatever its case, accents, spaces and hyphens."""
+    """Return a reader of one of the options, which ignores case, accents, spaces and hyphens."""
     return lambda grid: _match(only_cell(grid), options)
 
 
 def choices(*options: Option) -> Callable[[Grid], tuple[Option, ...]]:
-    """Some of the options, in the order given: a range, or text with commas or semicolons."""
+    """Return a reader of several options, from a range or from text with commas or semicolons."""
     return lambda grid: tuple(dict.fromkeys(_match(name, options) for name in names(grid)))
 
 
 def names(grid: Grid) -> tuple[str, ...]:
-    """A list of names: a range, or text with commas or semicolons."""
+    """Read a list of names from a range, or from text with commas or semicolons."""
     filled = [cell for row in grid.trimmed().rows for cell in row if not is_blank(cell)]
     parts = [part.strip() for cell in filled for part in re.split("[,;]", _text(cell))]
     if not any(parts):
@@ -162,7 +174,7 @@ def words(grid: Grid) -> str:
 
 
 def day(grid: Grid) -> date:
-    """A month or a year gives its last day."""
+    """Read a date. A month or a year gives its last day."""
     cell = only_cell(grid)
     if not dates.readings(cell):
         raise refusal(cell, A_DATE)

@@ -1,4 +1,4 @@
-"""The table of stress scenarios that all five methods share."""
+"""Reads the table of stress scenarios that all five methods share."""
 
 import math
 from collections.abc import Mapping
@@ -45,7 +45,7 @@ _SHARE = Text("a fraction from 0 to 1, such as 0.15", "una fracción de 0 a 1, c
 _MULTIPLE = Text(
     "a multiple from 0.5 to 100, such as 2 for double", "un múltiplo de 0,5 a 100, como 2 para el doble"
 )
-# The bounds keep a percentage from passing for a fraction, and a rise of 20% for a multiple.
+# The bounds stop a percentage being read as a fraction, and a rise of 20% being read as a multiple.
 _RANGES = {
     "run_off": (0, 1, _SHARE),
     "haircut": (0, 1, _SHARE),
@@ -53,7 +53,10 @@ _RANGES = {
     "curve": (
         -1e4,
         1e4,
-        Text("0, or from 5 to 10,000 basis points either way", "0, o de 5 a 10000 puntos básicos, con signo"),
+        Text(
+            "0, or from 5 to 10,000 basis points, up or down",
+            "0, o de 5 a 10000 puntos básicos, al alza o a la baja",
+        ),
     ),
     "pd": (0.5, 100, _MULTIPLE),
     "lgd": (0.5, 100, _MULTIPLE),
@@ -68,7 +71,7 @@ class Scenarios:
 
 
 def read_scenarios(grid: Grid) -> Scenarios:
-    """A row for each shock. The rows that share a name make one scenario."""
+    """Read a table with a row for each shock. The rows that share a name make one scenario."""
     records = read_records(grid, _FIELDS)
     if len(records.frame) > MOST_SHOCKS:
         raise InputError(f"there are over {MOST_SHOCKS:,} shocks.", f"hay más de {MOST_SHOCKS} choques.")
@@ -92,7 +95,9 @@ def _shock(row: Mapping[Any, Any], place: Text) -> Shock:
     value, target = row.get("value", math.nan), row.get("target", "")
     start, end = (None if pd.isna(day := row.get(name)) else day for name in ("from", "to"))
     if row["scenario"] == WORST:
-        raise InputError(f"the name {quoted(WORST)} is taken.", f"el nombre {quoted(WORST)} está reservado.")
+        raise InputError(
+            f"the name {quoted(WORST)} is reserved.", f"el nombre {quoted(WORST)} está reservado."
+        )
     if kind == REPLAY:
         if start is None or end is None or start >= end or target or not math.isnan(value):
             raise InputError(
@@ -111,7 +116,7 @@ def _shock(row: Mapping[Any, Any], place: Text) -> Shock:
 
 
 def example_scenarios() -> Rows:
-    """Invented sizes that only show the form. They name no target, so they suit any data."""
+    """Return example scenarios with invented sizes. They name no target, so they suit any data."""
     sizes = {
         "run_off": (0.1, 0.25),
         "haircut": (0.05, 0.15),

@@ -1,4 +1,4 @@
-"""A range of keys and values, in any order, in English or Spanish."""
+"""Reads a range of keys and values, in any order, in English or Spanish."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -40,8 +40,8 @@ def read_settings(grid: Grid, keys: Mapping[str, Key]) -> dict[str, Any]:
         if name is None:
             spanish = ", ".join((*key.aliases, name)[0] for name, key in keys.items())
             raise InputError(
-                f"{quote(written)} is not a setting; they are: {', '.join(keys)}.",
-                f"{quote(written)} no es un parámetro; son: {spanish}.",
+                f"{quote(written)} is not a setting; the settings are: {', '.join(keys)}.",
+                f"{quote(written)} no es un parámetro; los parámetros son: {spanish}.",
             )
         if name in found:
             raise InputError(f"{quote(written)} is repeated.", f"{quote(written)} está repetido.")

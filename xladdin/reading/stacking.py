@@ -1,4 +1,4 @@
-"""A cross-table of names and dates, such as a trial balance with a column for each month, as a long table."""
+"""Turns a cross-table of names and dates, such as a trial balance by month, into a long table."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,10 @@ from xladdin.reading.layout import top_row
 
 
 def stacked(grid: Grid, time: str, name: str, figure: str) -> Grid:
-    """A row for each filled cell of the cross-table, under the three headers given. Other grids stay."""
+    """Return a row for each filled cell of a cross-table, under the three headers.
+
+    Other grids are unchanged.
+    """
     top = top_row(grid)
     header, body = grid.rows[top], range(top + 1, grid.height)
     filled = [column for column, cell in enumerate(header) if not is_blank(cell)]

@@ -1,4 +1,4 @@
-"""What an auditor needs to repeat a run: the record of the full simulation, and the audit sheet."""
+"""Writes what an auditor needs to repeat a run: the record of the full simulation, and the audit sheet."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +19,7 @@ from xladdin.versions import described
 _NOTE_LINES = 4  # room for the notes of a file that is loaded later
 _LONGEST_IN_A_FORMULA = 4000  # Excel takes 8,192 characters, and quotes are doubled
 _AS_CREATED = Text("When this workbook was created", "Al crear este libro")
-_SETTINGS_NOW = Text("Settings as they stand", "Parámetros actuales")
+_SETTINGS_NOW = Text("Current settings", "Parámetros actuales")
 _AS_LOADED = Text("The sheet holds exactly this data.", "La hoja contiene exactamente estos datos.")
 _EDITED = Text(
     "CHANGED: the sheet was edited or pasted over, so the lines above no longer describe it.",
@@ -27,7 +27,7 @@ _EDITED = Text(
 )
 _AS_WRITTEN = Text("For the present data and settings:", "Con los datos y parámetros actuales:")
 _SEE_THE_PAGES = Text(
-    "The notes stand under each table. The monthly report lists them all here.",
+    "The notes are under each table. The monthly report lists them all here.",
     "Las notas están bajo cada tabla. El informe mensual las reúne todas aquí.",
 )
 _STALE = Text(
@@ -42,7 +42,7 @@ def fingerprint(book: Book, settings: Ref) -> Expr:
 
 
 def add_run_record(book: Book, job: Job, sheet: Sheet, settings: Ref) -> None:
-    """The time, seed, scenario count and inputs of the stored results, against the inputs as they are."""
+    """Record the time, seed, scenario count and inputs of the stored results, beside the current inputs."""
     now = fingerprint(book, settings)
     seed, scenarios = (_setting(book, name) for name in ("seed", job.method.scenarios))
     record: list[tuple[Text, Cell]] = [
@@ -74,7 +74,7 @@ def add_run_record(book: Book, job: Job, sheet: Sheet, settings: Ref) -> None:
 
 
 def add_audit(book: Book, job: Job, sources: Mapping[str, Source], settings: Ref) -> None:
-    """In a template, nothing here goes on describing data that has since been replaced."""
+    """Add the audit sheet. In a template, it stops describing data that has since been replaced."""
     sheet, now = book.sheet(Text("Audit", "Auditoría")), fingerprint(book, settings)
     with sheet.section(_AS_CREATED if book.live else Text("Run", "Ejecución")):
         fact(sheet, Text("Version", "Versión"), described())
@@ -94,7 +94,10 @@ def add_audit(book: Book, job: Job, sources: Mapping[str, Source], settings: Ref
 
 
 def source_record(source: Source) -> dict[Text, Text | Cell]:
-    """What is known of an input. A template keeps it, then its notes and fingerprint, in `source_<input>`."""
+    """Return what is known of an input.
+
+    A template keeps it in `source_<input>`, followed by its notes and fingerprint.
+    """
     used = max(source.grid.trimmed().height - 1, 0) if source.rows_used is None else source.rows_used
     facts = join((label + ": " + value for label, value in describe_facts(source.facts)), "; ")
     return {
@@ -137,7 +140,7 @@ def _add_notes(book: Book, sheet: Sheet, sources: Mapping[str, Source], while_tr
         text = translate(entry, book.language)[:_LONGEST_IN_A_FORMULA]
         return choose(while_true, text, translate(otherwise, book.language))
 
-    with sheet.section(Text("Cautions, then notes", "Precauciones y, después, notas")):
+    with sheet.section(Text("Cautions and notes", "Precauciones y notas")):
         if book.live or not notes:
             sheet.line(shown(_AS_WRITTEN if notes else Text("None.", "Ninguna."), _SEE_THE_PAGES))
         for note, origin in notes:
@@ -161,5 +164,5 @@ def _setting(book: Book, name: str) -> Cell:
 
 
 def _timestamp() -> str:
-    """As text, since a formula cannot spell out a date the same way in every locale."""
+    """Return the time as text, since a formula cannot write a date the same way in every locale."""
     return f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}"

@@ -56,7 +56,7 @@ class Block:
         return self.part(0, 0, self.area.height, self.area.width)
 
     def lookup(self, name: str, key: str, equals: Operand) -> Expr:
-        """Column `name` in the first row whose column `key` holds `equals`."""
+        """Return column `name` in the first row whose column `key` holds `equals`."""
         return native("INDEX({0},MATCH({2},{1},0))", _lookup, self[name], self[key], equals)
 
 

@@ -46,9 +46,10 @@ class FinishedBook:
 
 
 class Book:
-    """`prefix` starts each sheet's name, so that several books can share a file.
+    """A workbook that is being laid out.
 
-    With `stored_only`, a failure stops the layout only if the full simulation needs that result.
+    `prefix` starts each sheet's name, so that several books can share a file. With `stored_only`, a failure
+    stops the layout only if the full simulation needs that result.
     """
 
     def __init__(
@@ -86,7 +87,7 @@ class Book:
         return self.settings[name]
 
     def filled(self, name: str) -> Expr:
-        """Whether an optional input has any data. Pass it as `when`."""
+        """Return whether an optional input has any data. Pass it as `when`."""
 
         def has_rows(grid: Grid) -> bool:
             return grid.trimmed().height > 0
@@ -94,7 +95,7 @@ class Book:
         return native("(COUNTA({0})>0)", has_rows, self.data(name))
 
     def call(self, name: str, *operands: Operand) -> Call:
-        """A worksheet function. `None` skips an argument. Nothing is computed until it is placed."""
+        """Return a call of a worksheet function, computed only when needed. `None` skips an argument."""
         call = Call(name, operands, self.language)
         return self._calls.setdefault(call.formula, call)
 
@@ -105,15 +106,16 @@ class Book:
         return choose(passes, self.words(styles.PASS), self.words(styles.FAIL))
 
     def room(self, needed: int, capacity: int) -> int:
-        """How many rows, columns or repeated sections to lay out: a live workbook keeps spare ones."""
+        """Return how many rows, columns or sections to lay out. A live workbook keeps spare ones."""
         return max(needed, capacity if self.live else 0, 1)
 
     def sheet(
         self, name: Text | str, title: Text | str | None = None, *, listing: bool = False, banner: bool = True
     ) -> Sheet:
-        """A `listing` holds one long table: its header stays in view, and only its first rows print.
+        """Add a sheet with its title.
 
-        A sheet that uses none of the inputs needs no `banner` to say that they are simulated.
+        A `listing` holds one long table: its header stays in view, and only its first rows print. A sheet
+        that uses none of the inputs needs no `banner` to say that they are simulated.
         """
         sheet = Sheet(self, self.page(name, listing=listing))
         sheet.line(title or name, styles.TITLE)
@@ -127,7 +129,7 @@ class Book:
         return sheet
 
     def page(self, name: Text | str, *, listing: bool = False, hidden: bool = False) -> Page:
-        """A bare sheet, under the nearest name that a spreadsheet allows."""
+        """Add an empty sheet, under the nearest name that a spreadsheet allows."""
         wanted = _NOT_IN_SHEET_NAME.sub(" ", self.prefix + translate(name, self.language))
         taken = {page.name.casefold() for page in self.pages} | {"history", "historial", ""}
         legal, copy = wanted[:_LONGEST_SHEET_NAME].strip(" '"), 1
@@ -212,7 +214,7 @@ class Book:
         return notes
 
     def without(self, text: str, notes: Iterable[Text]) -> str:
-        """What is left of notes joined into one text, once these are taken out."""
+        """Remove these notes from a text of joined notes."""
         for note in notes:
             text = f" {text} ".replace(f" {translate(note, self.language)} ", " ").strip()
         return text

@@ -1,4 +1,4 @@
-"""From a job to its workbook, or to the results that the full-simulation button writes."""
+"""Turns a job into its workbook, or into the results that the full-simulation button writes."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
@@ -28,8 +28,8 @@ def lay_out(
 ) -> Book:
     """Compute a job. The sheets are the summary, settings, data, the method's others, and the audit.
 
-    `lead` starts each sheet's subtitle, in place of the method's title. With `headlines`, the work stops
-    once that many are known, and the book is good for nothing else.
+    `lead` starts each sheet's subtitle, in place of the method's title. With `headlines`, the work stops once
+    that many are known, and the book holds nothing else of use.
     """
     method = job.method
     book = Book(job.language, live=job.live, prefix=prefix, stored_only=stored_only)
@@ -74,7 +74,7 @@ def lay_out(
 
 @contextmanager
 def naming_files(sources: Mapping[str, Source]) -> Iterator[None]:
-    """An error about an input names the file, which is what she knows it by."""
+    """Make an error about an input name its file, which is how the user knows it."""
     try:
         yield
     except RiskbookError as error:
@@ -86,7 +86,7 @@ def naming_files(sources: Mapping[str, Source]) -> Iterator[None]:
 
 
 def cautions(book: Book, sources: Iterable[Source]) -> list[Text]:
-    """The notes that put a figure in doubt, from the reading of the files and from the method."""
+    """Return the notes that put a figure in doubt, from the reading of the files and from the method."""
     return [*filter(is_caution, _file_notes(sources)), *book.cautions]
 
 
@@ -103,7 +103,7 @@ def write_report(job: Job, path: Path, inputs: Iterable[Path] = ()) -> Book:
 
 
 def simulate(job: Job, sizes: Mapping[str, tuple[int, int]]) -> dict[str, list[list[Cell]]]:
-    """The full simulation, as the rows for each `run_` name of a workbook, whose sizes are given.
+    """Run the full simulation, and return the rows of each `run_` name at the given size.
 
     The job holds the workbook's data exactly as it stands, and all its settings.
     """

@@ -18,7 +18,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 class _Text(str):
-    """A formula's stored text. Equal to nothing, or XlsxWriter takes "" for no value, "#N/A" for an error."""
+    """A formula's stored text.
+
+    It equals nothing, or XlsxWriter would take "" for no value and "#N/A" for an error.
+    """
 
     __hash__ = str.__hash__
 

@@ -1,4 +1,4 @@
-"""Native charts: what a layout asks for, and how XlsxWriter draws it."""
+"""Describes the native charts that a layout asks for, and draws them with XlsxWriter."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _MONTH_OR_COUNT = "[<15000]0;yyyy-mm"  # data without dates has its days numbere
 
 @dataclass(frozen=True)
 class Series:
-    """`name` may be a cell. `colour` is like "#1F3A5F"; by default the palette's next."""
+    """One series of a chart. `name` may be a cell. `colour` defaults to the next of the palette."""
 
     name: Words
     x: Ref
@@ -43,11 +43,12 @@ class Axis:
 
 @dataclass(frozen=True)
 class Chart:
-    """With a "bars" series, x holds categories and lines are drawn over them. Otherwise x is a scale.
+    """A chart of one or more series.
 
-    An x axis of format DATE is a time axis, and an axis of format AMOUNT suits money in any unit.
-    `touching` bars make a histogram; `labelled` bars show their values. A legend appears when there is
-    more than one series, unless `legend` says otherwise.
+    With a "bars" series, x holds categories and lines are drawn over them. Otherwise x is a scale. An x axis
+    of format DATE is a time axis, and an axis of format AMOUNT suits money in any unit. `touching` bars make
+    a histogram; `labelled` bars show their values. A legend appears when there is more than one series,
+    unless `legend` says otherwise.
     """
 
     title: Words
@@ -137,7 +138,10 @@ def draw_cover(workbook: Any, unused: Area) -> Any:
 
 
 def _for_amounts(axis: Axis, points: Sequence[Ref], live: bool) -> Axis:
-    """Whole numbers if the amounts are large. A template cannot know how large they will be."""
+    """Choose an axis format for money: whole numbers if the amounts are large.
+
+    A template cannot know how large they will be, so it gets a conditional format.
+    """
     if axis.format != styles.AMOUNT:
         return axis
     if live:

@@ -17,8 +17,9 @@ _LONGEST_LITERAL = 250  # Excel refuses a text constant of over 255 characters
 
 
 class Expr:
-    """`formula` has no leading `=`. `value` is computed when first asked for, and may raise our errors.
+    """A formula and its value.
 
+    `formula` has no leading `=`. `value` is computed when first asked for, and may raise a `RiskbookError`.
     Arithmetic and comparisons give the spreadsheet's own formula.
     """
 
@@ -102,7 +103,7 @@ class Area:
 
 
 class Ref(Expr):
-    """Cells of the workbook. The value of one cell is that value; of more, a list of rows."""
+    """Cells of the workbook. The value is a single value for one cell, and a list of rows for more."""
 
     def __init__(self, area: Area, compute: Callable[[], Any]) -> None:
         super().__init__(str(area), compute)
@@ -138,7 +139,7 @@ def words(text: Text | str, language: Language) -> Expr:
 
 
 def native(template: str, compute: Callable[..., Any], *operands: Operand) -> Expr:
-    """One of the spreadsheet's own formulas, with its twin in Python: `native("ABS({0})", abs, x)`.
+    """Pair a built-in formula with the same calculation in Python, as in `native("ABS({0})", abs, x)`.
 
     Use English function names, and nothing that depends on the locale, such as TEXT.
     """
@@ -158,7 +159,7 @@ def native(template: str, compute: Callable[..., Any], *operands: Operand) -> Ex
 
 
 def choose(condition: Expr, then: Operand, otherwise: Operand = "") -> Expr:
-    """`IF`: only the branch that is taken is computed."""
+    """Return an `IF` formula. Only the branch that is taken is computed."""
     first, second = as_expr(then), as_expr(otherwise)
     return Expr(
         f"IF({condition.formula},{first.formula},{second.formula})",
@@ -168,7 +169,7 @@ def choose(condition: Expr, then: Operand, otherwise: Operand = "") -> Expr:
 
 
 def is_number(operand: Operand) -> Expr:
-    """False for a blank, text or a failure, so it guards arithmetic on a cell that may be empty."""
+    """Return an `ISNUMBER` formula, which guards arithmetic on a cell that may be blank, text or an error."""
     part = as_expr(operand)
     return Expr(
         f"ISNUMBER({part.formula})",
@@ -182,7 +183,7 @@ def is_blank(operand: Operand) -> Expr:
 
 
 def or_blank(operand: Operand) -> Operand:
-    """A bare reference to an empty cell would show 0."""
+    """Return a reference that shows an empty cell as blank, where a plain reference would show 0."""
     if not isinstance(operand, Expr):
         return operand
     return native('IF({0}="","",{0})', lambda value: "" if value is None else value, operand)
@@ -198,7 +199,7 @@ def has_caution(notes: Operand) -> Expr:
 
 
 def joined(*operands: Operand) -> Expr:
-    """Texts and whole numbers side by side. Other numbers would be written by the locale."""
+    """Concatenate texts and whole numbers. Other numbers would be written according to the locale."""
     template = "(" + "&".join(f"{{{index}}}" for index in range(len(operands))) + ")"
     return native(template, lambda *values: "".join(map(_as_text, values)), *operands)
 

@@ -29,13 +29,18 @@ _DATE_STYLE = styles.Style(styles.DATE)
 
 
 def add_data(book: Book, data: DataInput, source: Source | None) -> Grid:
-    """The table starts at A1 with nothing around it, so that she can paste over it."""
+    """Add an input's sheet.
+
+    The table starts at A1 with nothing around it, so that the user can paste over it.
+    """
     grid = source.grid if source else Grid([])
     if book.live:
         if grid.width > LIVE_COLUMNS:
             raise LimitError(
-                f"A live workbook takes {LIVE_COLUMNS:,} columns, not {grid.width:,}; make a report.",
-                f"Un libro con fórmulas admite {LIVE_COLUMNS} columnas, no {grid.width}; haga un informe.",
+                f"A live workbook takes {LIVE_COLUMNS:,} columns, not {grid.width:,}; make a report of "
+                "values instead.",
+                f"Un libro con fórmulas admite {LIVE_COLUMNS} columnas, no {grid.width}; haga un informe "
+                "de valores.",
             )
         # Compute from exactly what a spreadsheet keeps, which is 15 digits.
         grid = replace(grid, rows=[[as_kept(cell) for cell in row] for row in grid.rows])
@@ -55,7 +60,7 @@ def add_data(book: Book, data: DataInput, source: Source | None) -> Grid:
 
 
 def _column_styles(cells: Sequence[Cell]) -> tuple[styles.Style, styles.Style, styles.Style]:
-    """Of its header, its values and its dates."""
+    """Return the styles of a column's header, its values and its dates."""
     if len(cells) > 1 and isinstance(cells[-1], str):  # text is set off from the number on its left
         header, body = (replace(each, align="left", indent=1) for each in (styles.HEADER, styles.BODY))
         return header, body, _DATE_STYLE
@@ -65,7 +70,10 @@ def _column_styles(cells: Sequence[Cell]) -> tuple[styles.Style, styles.Style, s
 
 
 def sample_banner(book: Book, job: Job, sources: Mapping[str, Source]) -> Expr | None:
-    """Names the inputs that are simulated. In a live workbook, each drops out when she replaces it."""
+    """Name the inputs that are simulated.
+
+    In a live workbook, each name disappears when its data is replaced.
+    """
     parts = []
     for data in job.method.inputs:
         if data.name in sources and sources[data.name].simulated:
@@ -81,7 +89,7 @@ def sample_banner(book: Book, job: Job, sources: Mapping[str, Source]) -> Expr |
 
 
 def add_settings(book: Book, job: Job) -> tuple[Sheet, Ref]:
-    """Returns the sheet and the range of all its values."""
+    """Add the settings sheet. Return it, and the range of all its values."""
     sheet = book.sheet(Text("Settings", "Parámetros"))
     help = Text("Change the yellow cells.", "Modifique las celdas amarillas.") if book.live else None
     values: list[list[Cell]] = []
@@ -141,7 +149,7 @@ def name_data_ranges(book: Book, job: Job, sheet: Sheet) -> None:
 
 
 def _first_that_holds(everything: str, corner: str, sizes: list[str], position: str) -> str:
-    """The first of `sizes` at which the range holds every filled cell of the sheet."""
+    """Return a formula for the first of `sizes` at which the range holds every filled cell of the sheet."""
     formula = "NA()"
     for size in reversed(sizes):
         inside = f"COUNTA({corner}:INDEX({everything},{position.replace('{0}', size)}))"
@@ -150,7 +158,7 @@ def _first_that_holds(everything: str, corner: str, sizes: list[str], position: 
 
 
 def _extent(grid: Grid) -> tuple[int, int]:
-    """What `name_data_ranges`' formulas give for a table that starts at A1."""
+    """Return the size that the formulas of `name_data_ranges` give for a table that starts at A1."""
     grid = grid.trimmed()
     tall = max([1, *(len(cells) - cells.count(None) for cells in grid.columns()[:2])])
     wide = max([1, *(len(cells) - list(cells).count(None) for cells in grid.rows[:2])])

@@ -11,7 +11,7 @@ from xladdin.reading.grid import Cell, Grid, as_grid
 from xladdin.reports.method import TEMPLATE_FORMAT, DataInput, Method
 
 SAMPLE_NAME = Text("Simulated sample", "Muestra simulada")
-_CITED = re.compile(r'(?<=\d) ".*"')  # as in: line 7 "Ana Ruiz"
+_CITED = re.compile(r'(?<=\d) ".*"')  # as in: line 7 "name"
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Job:
-    """`settings` holds those that differ from their defaults. With `live`, formulas are kept."""
+    """One run of a method.
+
+    `settings` holds the settings that differ from their defaults. With `live`, formulas are kept.
+    """
 
     method: Method
     sources: Mapping[str, Source]
@@ -90,7 +93,7 @@ class Job:
         live: bool = False,
         settings: Mapping[str, Cell] | None = None,
     ) -> "Job":
-        """With `live`, this is the method's template."""
+        """Return a job on the sample data. With `live`, it gives the method's template."""
         sources = {data.name: Source.of_sample(data, language) for data in method.inputs}
         for data in method.inputs:
             if live and data.starts_empty:

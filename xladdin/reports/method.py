@@ -34,7 +34,7 @@ class DataInput:
     sample: Callable[[], Rows]
     sample_if_absent: bool = False
     simulated: bool = True  # false for a sample of rules, such as account formulas
-    # The sample's, which its reader must know.
+    # Translations of the sample's headings, which its reader must recognise.
     headings: Mapping[str, Text] = field(default_factory=dict, hash=False)
     schedule: bool = False  # its dates are when things fall due, so a closing date cuts none of them
     since: int = 1  # the first template format that has it
@@ -65,7 +65,10 @@ SEED = Setting(
 
 @dataclass(frozen=True)
 class Method:
-    """`layout` adds the summary sheet first, then the others. `scenarios` names the full run's setting."""
+    """A method's inputs, settings and layout.
+
+    `layout` adds the summary sheet first, then the others. `scenarios` names the full run's setting.
+    """
 
     name: str
     title: Text

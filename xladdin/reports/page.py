@@ -46,7 +46,7 @@ class ChartPlace:
 
 @dataclass
 class Page:
-    """A `listing` is a long table with a header row: only its first rows are printed."""
+    """One worksheet. A `listing` is a long table with a header row, and only its first rows are printed."""
 
     name: str
     listing: bool = False

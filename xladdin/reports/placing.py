@@ -1,4 +1,4 @@
-"""Puts one call's result into cells: the formula around it, its size, and what a failure leaves."""
+"""Puts one call's result into cells, with its formula, its size and the message of any failure."""
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -28,9 +28,10 @@ _NO_ROOM = Text(
 
 @dataclass(frozen=True)
 class Placement:
-    """`call` is computed unless `when` is false. A failure stops the report unless it is `optional`.
+    """How a call's result is placed on a sheet.
 
-    `stored` names a result that the full simulation computes, and that a template holds as values.
+    `call` is computed unless `when` is false. A failure stops the report unless it is `optional`. `stored`
+    names a result that the full simulation computes, and that a template holds as values.
     """
 
     book: "Book"
@@ -40,7 +41,7 @@ class Placement:
     when: Expr | None = None
 
     def result(self) -> list[list[Any]] | None:
-        """The call's rows, or None if it is switched off or failed."""
+        """Return the call's rows, or None if it is switched off or failed."""
         with limits.full_run() if self.stored else nullcontext():
             try:
                 if self.when is not None and not self.when.value:
@@ -88,7 +89,10 @@ class Placement:
         return Block(area, names, rows, keyed)
 
     def message(self, first_cell: Area) -> Expr:
-        """Why the block failed, or "". In a sheet, a failed table has its message in its second cell."""
+        """Return why the block failed, or "".
+
+        In a sheet, a failed table has its message in its second cell.
+        """
         language = self.book.language
         text = words(self.failure.text if self.failure else "", language)
         if self.stored or not isinstance(self.call, Call):

@@ -27,7 +27,10 @@ _SHORT_NAME = 30
 
 
 class Sheet:
-    """`table`, `keys`, `matrix` and `notes` take `stored`, `optional` and `when`: see `Placement`."""
+    """A sheet that is being filled from the top down.
+
+    `table`, `keys`, `matrix` and `notes` take `stored`, `optional` and `when`: see `Placement`.
+    """
 
     def __init__(self, book: "Book", page: Page) -> None:
         self.book = book
@@ -36,7 +39,7 @@ class Sheet:
         self._shows_status = False
 
     def put(self, row: int, column: int, entry: Entry, style: Style, span: int = 1, lines: int = 1) -> Ref:
-        """One cell. An `Expr` is a formula in a live workbook, and its value in a report."""
+        """Write one cell. An `Expr` is a formula in a live workbook, and its value in a report."""
         area = Area(self.page.name, row, column)
         value: Any = translate(entry, self.book.language) if isinstance(entry, Text) else entry
         if not isinstance(entry, Expr):
@@ -55,7 +58,7 @@ class Sheet:
         return Ref(area, lambda: entry.value)
 
     def line(self, entry: Entry, style: Style = styles.PROSE, lines: int = 1) -> Ref:
-        """Text across the page, with no gap after it."""
+        """Write text across the page, with no gap after it."""
         self.row += 1
         return self.put(self.row - 1, 0, entry, style, PAGE_COLUMNS, lines)
 
@@ -65,7 +68,7 @@ class Sheet:
 
     @contextmanager
     def section(self, title: Title, help: Text | None = None) -> Iterator[None]:
-        """What is written inside stays on one printed page, if it can."""
+        """Start a section, whose rows stay on one printed page if they fit."""
         start = self.row
         if title is not None:
             self.line(title, styles.HEADING)
@@ -85,7 +88,7 @@ class Sheet:
         help: Text | None = None,
         **how: Any,
     ) -> Block:
-        """Columns of a function's table. A live workbook keeps room for `rows`; a report fits exactly."""
+        """Add columns of a function's table. A live workbook keeps room for `rows`; a report fits exactly."""
         placement = Placement(self.book, call, **how)
         height = self.book.room(len(placement.result() or [[]]) - 1, rows)
         with self._result_section(title, help, placement, header_rows=1) as shown:
@@ -103,7 +106,7 @@ class Sheet:
     def keys(
         self, title: Title, call: Expr, keys: Sequence[Column], *, help: Text | None = None, **how: Any
     ) -> Block:
-        """Values of a function's keys, each beside its label."""
+        """Add the values of a function's keys, each beside its label."""
         placement = Placement(self.book, call, **how)
         placement.result()
         with self._result_section(title, help, placement, column=1):
@@ -131,10 +134,10 @@ class Sheet:
         help: Text | None = None,
         **how: Any,
     ) -> Block:
-        """A whole result under its own header, for columns named by the data. Sizes count the labels.
+        """Add a whole result under its own header, for columns named by the data. Sizes count the labels.
 
-        `headings` translates those of the header that are fixed, such as `date`, and `first` has the words
-        of the first column.
+        `headings` translates those of the header that are fixed, such as `date`, and `first` has the words of
+        the first column.
         """
         placement = Placement(self.book, call, **how)
         result = placement.result() or [[""]]
@@ -164,7 +167,7 @@ class Sheet:
         help: Text | None = None,
         optional: bool = False,
     ) -> Block:
-        """A table written cell by cell from labels, numbers and expressions.
+        """Add a table written cell by cell from labels, numbers and expressions.
 
         `row_formats` overrides the format of each row's number columns.
         """
@@ -202,11 +205,11 @@ class Sheet:
         without: Call | None = None,
         names: Column | Sequence[Column] = (),
     ) -> None:
-        """What a call skipped, repaired or fitted weakly, under the last section. A caution is red.
+        """Add a call's notes under the last section, with cautions in red.
 
-        A template keeps room for `lines` of them. `without` is a call whose notes are shown elsewhere, and
-        need no repeating. A formula in a template shows them all the same. `names` is a table's first
-        column, whose words then lead each row's note.
+        A template keeps room for `lines` of them. `without` is a call whose notes are shown elsewhere and are
+        not repeated, except by a template's formula. `names` is a table's first column, whose words then lead
+        each row's note.
         """
         placement = Placement(self.book, call, stored, optional=True, when=when)
         named = [names] if isinstance(names, Column) else names
@@ -282,7 +285,7 @@ class Sheet:
         self.page.pictures.append(pictures.fitted(content, row, column, width_px, height_px))
 
     def header(self, labels: Sequence[tuple[Entry, str]]) -> None:
-        """A row of headings, each aligned for its column's number format."""
+        """Add a row of headings, each aligned for its column's number format."""
         self.page.header_row = self.row
         for at, (label, number_format) in enumerate(labels):
             self.put(self.row, at, label, styles.header_style(number_format, first=not at))
@@ -295,7 +298,7 @@ class Sheet:
         return area
 
     def _allow_longer_names(self, area: Area) -> None:
-        """A template's row does not grow for a longer name in its first column, so the name shrinks."""
+        """Make the first column's names shrink, since a template's row does not grow for a longer one."""
         for row in range(area.row, area.row + area.height) if self.book.live else ():
             content = self.page.cells[row, 0]
             if content.style == styles.LABEL and len(str(content.value)) <= _SHORT_NAME:
@@ -320,7 +323,7 @@ class Sheet:
     def _result_section(
         self, title: Title, help: Text | None, placement: Placement, header_rows: int = 0, column: int = 0
     ) -> Iterator[bool]:
-        """Yields whether there is, or may later be, anything to show under the message line."""
+        """Start a result's section. Yield whether there is, or may later be, anything to show in it."""
         with self.section(title, help):
             if placement.stored and not self._shows_status:
                 self._shows_status = True

@@ -39,7 +39,7 @@ TONES = (
 
 @dataclass(frozen=True)
 class Style:
-    """Fields are named as XlsxWriter's format properties."""
+    """The look of a cell. The fields have the names of XlsxWriter's format properties."""
 
     num_format: str = TEXT
     font_size: int = 10
@@ -69,7 +69,7 @@ ENTRY = Style(font_color="#0B3FA8", bg_color="#FFFBE6", align="left", text_wrap=
 
 @cache
 def cell_style(number_format: str, *, first: bool) -> Style:
-    """Numbers shrink to fit, so that a larger bank never sees ####. Text wraps."""
+    """Return a table cell's style. Text wraps, and numbers shrink to fit so that they never show as ####."""
     if number_format == TEXT:
         return LABEL if first else replace(LABEL, indent=1)
     return Style(number_format, align="left" if first else "right", shrink=True)

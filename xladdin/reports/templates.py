@@ -1,4 +1,4 @@
-"""The templates: built from the layouts, and shipped built so that a new workbook opens at once."""
+"""Locates the templates. They are built from the layouts in advance, so that a new workbook opens at once."""
 
 from pathlib import Path
 
@@ -24,6 +24,6 @@ def template_path(method: str, language: Language) -> Path:
 
 
 def trial_template(method: Method, language: Language) -> Job:
-    """The template's own formulas, with settings that make them quick to compute."""
+    """Return a template's job, with settings that make its formulas quick to compute."""
     settings = {each.name: _FEW_DRAWS[each.name] for each in method.settings if each.name in _FEW_DRAWS}
     return Job.of_sample(method, language, live=True, settings=settings)

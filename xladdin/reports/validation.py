@@ -1,9 +1,9 @@
-"""Makes each setting's cell question, as she types, what the functions that read it would refuse."""
+"""Makes each setting's cell warn the user about a value that the functions reading it would refuse."""
 
 from typing import Any
 
 from engine.text import Language, Text, translate
-from xladdin.reading.cells import label
+from xladdin.reading.cells import shown
 from xladdin.reading.scalars import Bounded
 from xladdin.reports.book import Book
 from xladdin.reports.expressions import Area
@@ -36,13 +36,14 @@ def setting_rule(setting: Setting, readers: list[Bounded[Any]], language: Langua
     wanted = Text("A whole number", "Un número entero") if whole else Text("A number", "Un número")
     for bound, words in ((low, Text(" from ", " desde ")), (high, Text(" up to ", " hasta "))):
         if abs(bound) < _HUGE:
-            wanted += words + Text(label(bound), label(bound).replace(".", ","))
+            wanted += words + shown(bound)
     return {
         "validate": "integer" if whole else "decimal",
         "criteria": "between",
         "minimum": low,
         "maximum": high,
-        # She can go on, as a layout may give a word or a 0 a meaning of its own. The functions check anyway.
+        # The user may continue, since a layout can give a word or 0 its own meaning. The functions check
+        # anyway.
         "error_type": "warning",
         "error_message": translate(wanted + ".", language),
     }

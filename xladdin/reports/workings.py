@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Workings:
-    """Single values run down the first column; tables stand side by side after it."""
+    """The hidden sheet. Single values run down its first column, and tables stand side by side after it."""
 
     def __init__(self, book: "Book", page: Page) -> None:
         self.book = book
@@ -26,14 +26,14 @@ class Workings:
         self._settings: dict[tuple[str, ...], Ref] = {}
 
     def value(self, expr: Operand) -> Ref:
-        """A cell that holds `expr`: to compute it once, or to name a chart by it."""
+        """Return a cell that holds `expr`, so that it is computed once or can title a chart."""
         self.sheet.row += 1
         return self.sheet.put(self.sheet.row - 1, 0, expr, styles.BODY)
 
     def series(
         self, call: Expr, columns: Sequence[Column | str], rows: int = 0, *, repeat: bool = True, **how: Any
     ) -> Block:
-        """Columns for a chart. Spare rows repeat the last point; pass `repeat=False` for bars."""
+        """Add columns for a chart. Spare rows repeat the last point; pass `repeat=False` for bars."""
         wanted = [Column(each, format=styles.TEXT) if isinstance(each, str) else each for each in columns]
         placement = Placement(self.book, call, **how)
         result = placement.result() or [[]]
@@ -45,7 +45,7 @@ class Workings:
         return placement.place(self.sheet.page, area, shaped, lambda _, at: cell_styles[at], names)
 
     def keys(self, call: Expr, names: Sequence[str], **how: Any) -> Block:
-        """Values of a function's keys, for a page to use in its own formulas."""
+        """Add the values of a function's keys, for a page to use in its own formulas."""
         placement = Placement(self.book, call, **how)
         placement.result()
         area = self._take(["key", "value"], len(names))
@@ -56,7 +56,7 @@ class Workings:
         return placement.place(self.sheet.page, values, shaped, lambda *_: styles.BODY, names, keyed=True)
 
     def grid(self, names: Sequence[str], rows: Sequence[Sequence[Operand]]) -> Block:
-        """A small table of numbers and expressions, such as the corners of a box plot."""
+        """Add a small table of numbers and expressions, such as the corners of a box plot."""
         area = self._take(names, len(rows))
         cells = [
             [
@@ -68,14 +68,14 @@ class Workings:
         return Block(area, names, lambda: cells)
 
     def settings(self, rows: Sequence[Sequence[Operand]]) -> Ref:
-        """A range of keys and values for a function's `settings`. Equal ones share their cells."""
+        """Return a range of keys and values for a function's `settings`. Equal ones share their cells."""
         formulas = tuple(as_expr(each).formula for row in rows for each in row)
         if formulas not in self._settings:
             self._settings[formulas] = self.grid(["key", "value"], rows).whole
         return self._settings[formulas]
 
     def pick(self, call: Expr, columns: Sequence[Column], height: int, filler: str = "blank") -> Expr:
-        """RISK_PICK on `call`, with no more arguments than it needs."""
+        """Call RISK_PICK on `call`, with no more arguments than it needs."""
         operands: list[Operand] = [call, ",".join(column.name for column in columns), height, filler]
         if words := self.glossary(columns):
             operands += words
@@ -84,7 +84,7 @@ class Workings:
         return self.book.call("RISK_PICK", *operands)
 
     def glossary(self, columns: Sequence[Column]) -> list[Ref]:
-        """The range that holds these columns' words, or nothing if they have none."""
+        """Return the range that holds these columns' words, or nothing if they have none."""
         entries = tuple(
             (column.name, value, translate(word, self.book.language))
             for column in columns

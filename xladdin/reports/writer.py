@@ -28,7 +28,10 @@ _FIRST_COLUMNS = Text(
 
 
 def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Whole or not at all, and never over one of `inputs`. Several books need different prefixes."""
+    """Save the books as one file, whole or not at all, and never over one of `inputs`.
+
+    Several books need different prefixes.
+    """
     buffer = io.BytesIO()
     options = {"in_memory": True, "remove_timezone": True}
     with xlsxwriter.Workbook(buffer, options | {"default_format_properties": {"font_size": 11}}) as workbook:
@@ -144,7 +147,7 @@ def _insert(sheet: Any, chart: Any, row: int, box: tuple[float, float, float, fl
 
 
 def _amount_ranges(page: Page) -> list[str]:
-    """Each run of amounts down a column."""
+    """Return the address of each run of amounts down a column."""
     cells = {at for at, content in page.cells.items() if content.style.num_format == styles.AMOUNT}
     tops = sorted((column, row) for row, column in cells if (row - 1, column) not in cells)
     bottoms = sorted((column, row) for row, column in cells if (row + 1, column) not in cells)

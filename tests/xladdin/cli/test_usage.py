@@ -14,7 +14,7 @@ from xladdin.cli.usage import helps
         ("monthly --mes 3", "no option --mes", "no existe la opción --mes"),
         ("monthly --month", "--month needs a value", "--month necesita un valor"),
         ("monthly --workers 0", "--workers cannot take", "--workers no admite"),
-        ("monthly mi cierre.toml", "put quotes", "entre comillas"),
+        ("monthly mi cierre.toml", "put quotation marks", "entre comillas"),
         ("report market", "name the file", "indique el archivo"),
         ("report market a.csv", "--output is needed", "falta la opción --output"),
     ],

@@ -159,7 +159,7 @@ ACCOUNTS = [[f"D{at}", amount] for at, amount in enumerate(np.random.default_rng
         (ACCOUNTS, "pasted twice"),
         ([["Otros depositantes", 9e5]], "row 32: this name seems to stand for many"),
         ([[0, 55], [0, 71]], "row 32: this name seems to stand for many"),
-        ([["Total Secreta SA", 55]], "row 32: its depositor seems to sum up"),
+        ([["Total Secreta SA", 55]], "row 32: its depositor seems to be a total"),
     ],
 )
 def test_accounts_listed_twice_or_pooled_get_a_caution_with_a_row_and_no_name(added, says):

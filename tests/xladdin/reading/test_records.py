@@ -42,7 +42,7 @@ def test_columns_by_name_or_position(rows):
 def test_what_is_left_out_is_noted():
     result = records([["code", "memo", "balance"], [1, "x", 2], [None] * 3, [3, "#N/A", 4]], LEDGER)
     assert [note.en for note in result.notes] == [
-        "Left out, as it is not needed: memo.",
+        "Left out, because it is not needed: memo.",
         "Skipped 1 row with no values (row 3).",
     ]
     assert result.place(1).en == "row 4"

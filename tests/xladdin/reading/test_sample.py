@@ -96,7 +96,7 @@ def test_keys(cells):
         (read_confidences, [0.95, 99], "0.99"),
         (read_matrix, [[1, 2, 3], [4, 5, 6]], "square"),
         (read_matrix, [[1, 0.5], [0.5, None]], "row 2, column 2"),
-        (read_matrix, [[None, "a", "b"], ["b", *R[0]], ["a", *R[1]]], "one order"),
+        (read_matrix, [[None, "a", "b"], ["b", *R[0]], ["a", *R[1]]], "the same order"),
         (read_keys, [["tau", 1], ["TAU", 2]], "row 2.*repeated"),
         (read_keys, [["tau", 1], ["xi", "#NUM!"]], "row 2.*error"),
         (read_keys, [1, 2, 3], "two columns"),

@@ -213,7 +213,7 @@ def test_a_skipped_depositor_is_a_caution_that_names_nobody(tmp_path):
     sources = {**Job.of_sample(METHOD).sources, "depositors": Source.of_file(load(path))}
     assert Job(METHOD, sources).sources["depositors"].notes == (
         Text(
-            "Caution: rows skipped for having a name and no figure: 1 (line 3).",
+            "Caution: rows skipped because they have a name and no figure: 1 (line 3).",
             "Precaución: filas omitidas por tener un nombre y ninguna cifra: 1 (línea 3).",
         ),
     )

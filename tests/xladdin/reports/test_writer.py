@@ -267,9 +267,9 @@ def test_notes_shown_elsewhere_need_no_repeating():
         sheet.notes(book.call(function, data), without=book.call("IEL_DATA", data))
         return " ".join(content.value for content in sheet.page.cells.values())
 
-    assert "Always zero" in udfs.RISK_NOTES(udfs.IEL_MARGINS(table))
-    assert "Always zero" not in shown("IEL_MARGINS")
-    assert "Only 100 balances" in shown("IEL_MARGINS")
+    assert "always zero" in udfs.RISK_NOTES(udfs.IEL_MARGINS(table))
+    assert "always zero" not in shown("IEL_MARGINS")
+    assert "only 100 balances" in shown("IEL_MARGINS")
     assert shown("IEL_VAR").endswith("Figures")
 
 

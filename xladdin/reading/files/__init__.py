@@ -1,4 +1,4 @@
-"""From a file, as its publisher issued it, to a clean grid."""
+"""Turns a file, as its publisher issued it, into a clean grid."""
 
 from xladdin.reading.files.loading import Loaded, load, tidy
 from xladdin.reading.files.options import FileOptions

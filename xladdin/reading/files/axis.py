@@ -1,4 +1,4 @@
-"""Which column says when each row was observed. Cutting at a month's end rests on it."""
+"""Finds the column that says when each row was observed. The cut at a month's end depends on it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -16,13 +16,13 @@ _PLAIN_HEADERS = ("date", "fecha")
 _CUT_OFF_WORDS = ("corte", "asof", "report", "snapshot")
 
 UNCUT = Text(
-    "the table has no dates, so all its rows were used, whatever the period asked for.",
-    "la tabla no tiene fechas: se usaron todas sus filas, sea cual sea el período pedido.",
+    "the table has no dates, so all its rows were used, whatever period was asked for.",
+    "la tabla no tiene fechas, así que se usaron todas sus filas, sea cual sea el período pedido.",
 )
 
 
 def with_calendar_joined(columns: list[Column]) -> list[Column]:
-    """Year, month and day in columns of their own become one column. A year holds until the next."""
+    """Join separate columns of year, month and day into one. A year applies until the next one appears."""
     year, month, day = (
         next((each for each in columns if fold(each.name) in names), None) for names in _CALENDAR_PARTS
     )
@@ -37,12 +37,18 @@ def with_calendar_joined(columns: list[Column]) -> list[Column]:
 
 
 def _observed(columns: Sequence[Column]) -> list[Column]:
-    """Cutting at a reporting date must never drop the positions that mature after it."""
+    """Return the columns that may hold dates of observation, and not the dates of a contract.
+
+    Cutting at a reporting date must never drop the positions that mature after it.
+    """
     return [each for each in columns if not TERM_HEADER.search(fold(each.name))]
 
 
 def find_axis(columns: Sequence[Column]) -> Column | None:
-    """A corner such as "Plazo" describes the headers beside it, and the dates under it date the rows."""
+    """Find the column that dates the rows.
+
+    A corner header such as "Plazo" describes the headers beside it, and the dates under it date the rows.
+    """
     if axis := _axis_among(_observed(columns), columns):
         return axis
     corner, *others = columns
@@ -54,7 +60,7 @@ def find_axis(columns: Sequence[Column]) -> Column | None:
 def _axis_among(free: Sequence[Column], columns: Sequence[Column]) -> Column | None:
     written = [each for each in free if each.kind is Kind.DATE]
     if written:
-        # Of "Year" and "Date", the finer one.
+        # Between "Year" and "Date", take the more precise one.
         written.sort(key=lambda each: (-len(set(each.cells)), not dates.names_dates(each.header)))
         rivals = [each for each in written[1:] if not agree(each, written[0])]
         named = [each for each in written if dates.names_dates(each.header)]
@@ -68,7 +74,7 @@ def _axis_among(free: Sequence[Column], columns: Sequence[Column]) -> Column | N
 
 
 def agree(column: Column, axis: Column) -> bool:
-    """Whether each cell is its row's day, or the month, quarter or year that holds it."""
+    """Return whether each cell is its row's day, or the month, quarter or year that holds it."""
     for cell, finest in set(zip(column.cells, axis.cells, strict=True)):
         days = dates.readings(finest).values()
         ends = {end for day in days for end in (day, *dates.period_ends(day))}
@@ -80,15 +86,15 @@ def agree(column: Column, axis: Column) -> bool:
 def _rivals_error(rivals: Sequence[Column]) -> InputError:
     names = listed([f'{each.position} "{each.name}"' for each in rivals]).en
     return InputError(
-        f"several columns hold different dates ({names}); name the rows' own with --date-column or, if "
-        "tables lie side by side, the series that you need with --columns.",
-        f"varias columnas tienen fechas distintas ({names}); indique la de las filas con --date-column o, "
-        "si hay tablas contiguas, las series que necesita con --columns.",
+        f"several columns hold different dates ({names}); use --date-column to name the one that dates "
+        "the rows or, if tables lie side by side, --columns to name the series that you need.",
+        f"varias columnas tienen fechas distintas ({names}); indique con --date-column la que fecha las "
+        "filas o, si hay tablas contiguas, con --columns las series que necesita.",
     )
 
 
 def find_cut_off(columns: Sequence[Column]) -> Column | None:
-    """In a table of what falls due, the column of the date on which it was drawn up, if it has one."""
+    """Find the column of reporting dates in a table of amounts that fall due, if it has one."""
     written = [each for each in _observed(columns) if each.kind is Kind.DATE]
     for column in written:
         if any(word in fold(column.name) for word in _CUT_OFF_WORDS):
@@ -98,7 +104,7 @@ def find_cut_off(columns: Sequence[Column]) -> Column | None:
     plain = next((each for each in written if fold(each.name) in _PLAIN_HEADERS), None)
     if plain and len(set(plain.cells)) > 1:
         raise InputError(
-            f'the column "{plain.name}" has several dates. If it lists the book as of each, name it with '
+            f'the column "{plain.name}" has several dates. If they are reporting dates, name it with '
             "--date-column; if they are start dates, give it another header.",
             f'la columna "{plain.name}" tiene varias fechas. Si son fechas de corte, indíquela con '
             "--date-column; si son fechas de inicio, cámbiele el encabezado.",
@@ -107,7 +113,10 @@ def find_cut_off(columns: Sequence[Column]) -> Column | None:
 
 
 def refuse_unread_dates(columns: Sequence[Column], where: Callable[[Column], Where]) -> None:
-    """A column headed as dates, if it is neither dates nor a count of periods, would leave the rows uncut."""
+    """Refuse a column headed as dates that holds neither dates nor period numbers.
+
+    Its rows could not be cut at the reporting date.
+    """
     for column in _observed(columns):
         if dates.names_dates(column.header):
             for row, cell in enumerate(column.cells):
@@ -120,7 +129,7 @@ def refuse_unread_dates(columns: Sequence[Column], where: Callable[[Column], Whe
 
 
 def refuse_undated_rows(body: Grid, axis: Column, where: Where) -> None:
-    """A row of figures with no date cannot be placed in time."""
+    """Refuse a row of figures that has no date."""
     unread = [cell for cell in dict.fromkeys(axis.cells) if not dates.readings(cell)]
     if not unread:
         return
@@ -138,7 +147,7 @@ def refuse_undated_rows(body: Grid, axis: Column, where: Where) -> None:
 
 
 def uncut_note(columns: Sequence[Column], doubtful: bool) -> Text:
-    """For a period that was asked of a table in which no dates were found."""
+    """Return the caution for a period that was asked of a table with no dates."""
     note = CAUTION + UNCUT if doubtful else Text(UNCUT.en.capitalize(), UNCUT.es.capitalize())
     for column in columns:
         if len(columns) > 1 and all(map(dates.readings, column.cells)):

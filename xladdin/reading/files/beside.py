@@ -1,4 +1,4 @@
-"""Tables side by side, each with its own column of dates. A series is never read by another's dates."""
+"""Reads tables that lie side by side. Each series keeps the dates of its own table."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,11 +17,11 @@ from xladdin.reading.grid import Cell, Grid
 
 Narrowed = tuple[Grid, list[Column], tuple[Text, ...]]
 
-_BESIDE = Text("as they belong to a table beside it", "porque son de una tabla contigua")
+_BESIDE = Text("because they belong to a table beside it", "porque son de una tabla contigua")
 
 
 def one_table(body: Grid, columns: list[Column], options: FileOptions) -> Narrowed:
-    """The tables that the options point to, joined by date. Any other file comes back as it is."""
+    """Join by date the tables that the options select. A file with one table is returned unchanged."""
     tables = _tables(columns) if options.columns or options.date_column else []
     if len(tables) < 2:
         return *_rows_asked_for(body, columns, options), ()
@@ -41,7 +41,7 @@ def one_table(body: Grid, columns: list[Column], options: FileOptions) -> Narrow
 
 
 def _rows_asked_for(body: Grid, columns: list[Column], options: FileOptions) -> tuple[Grid, list[Column]]:
-    """Without the rows that only a longer table beside the dated one fills."""
+    """Drop the rows that are filled only by a longer table beside the dated one."""
     dated = [each for each in columns if each.kind is Kind.DATE]
     if not options.columns or not dated or None not in dated[0].cells:
         return body, columns
@@ -50,7 +50,10 @@ def _rows_asked_for(body: Grid, columns: list[Column], options: FileOptions) -> 
 
 
 def _tables(columns: Sequence[Column]) -> list[list[Column]]:
-    """Each starts at a column of dates and has figures. Records with labels are one table."""
+    """Split the columns into tables, each of which starts at a column of dates and has figures.
+
+    Records with labels are one table.
+    """
     tables: list[list[Column]] = []
     for column in columns:
         dated = column.kind is Kind.DATE and not TERM_HEADER.search(fold(column.name))
@@ -65,7 +68,10 @@ def _tables(columns: Sequence[Column]) -> list[list[Column]]:
 
 
 def _independent(tables: Sequence[Sequence[Column]]) -> bool:
-    """Whether their dates have one header, or their figures end apart. A record's other dates do neither."""
+    """Return whether the tables are separate: their dates share a header, or their figures end apart.
+
+    The other dates of a record do neither.
+    """
     names = {fold(table[0].name) for table in tables}
     return len(names) < len(tables) or len({_rows_in_use(table)[-1] for table in tables}) > 1
 
@@ -85,16 +91,16 @@ def _borrowed_dates(axis: Column, strays: Sequence[Sequence[Column]]) -> tuple[T
         return ()
     own = strays[0][0].position
     doubt = Text(
-        f"figures with dates of their own in column {own} were dated by column {axis.position}. Without "
-        "--date-column, each series keeps its own.",
-        f"cifras con fechas propias en la columna {own} se fecharon con la columna {axis.position}. Sin "
-        "--date-column, cada serie conserva las suyas.",
+        f"figures that have their own dates in column {own} were given the dates of column "
+        f"{axis.position}. Without --date-column, each series keeps its own dates.",
+        f"unas cifras que tienen sus propias fechas en la columna {own} recibieron las de la columna "
+        f"{axis.position}. Sin --date-column, cada serie conserva sus fechas.",
     )
     return (CAUTION + doubt,)
 
 
 def _joined(body: Grid, tables: Sequence[Sequence[Column]], options: FileOptions) -> Narrowed:
-    """A row for each date of any table. A date that a table repeats stays repeated, to be settled later."""
+    """Join the tables with a row for each date. A repeated date stays repeated, and is resolved later."""
     found: list[dict[tuple[Cell, int], int]] = []
     for table in tables:
         axis, rows = table[0], _rows_in_use(table)

@@ -1,4 +1,4 @@
-"""Signs that a file was damaged on its way, or may not mean what it seems to."""
+"""Looks for signs that a file was damaged, or may not mean what it seems to."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ _UNSIGNED = re.compile(r"[-0-9.,]*").fullmatch
 
 
 def check_lengths(table: Table, lengths: Mapping[int, int]) -> list[Text]:
-    """More fields than the header has is the mark of a delimiter inside a number or a name."""
+    """Refuse a line with more fields than the header, which suggests a delimiter inside a value."""
     body = table.body
     if not lengths or body.turned:
         return []
@@ -30,8 +30,8 @@ def check_lengths(table: Table, lengths: Mapping[int, int]) -> list[Text]:
     for row, count in enumerate(counts):
         if count > usual and any(cell is not None for cell in body.rows[row][usual:]):
             raise InputError(
-                f"it has {count} fields where the table has {usual}; put quotes round any value that "
-                "holds the delimiter, or use --delimiter or --header-row.",
+                f"it has {count} fields where the table has {usual}; put quotation marks around any value "
+                "that contains the delimiter, or use --delimiter or --header-row.",
                 f"tiene {count} campos y la tabla tiene {usual}; ponga entre comillas los valores que "
                 "contienen el separador, o use --delimiter o --header-row.",
             ).at(body.place(row))
@@ -39,14 +39,14 @@ def check_lengths(table: Table, lengths: Mapping[int, int]) -> list[Text]:
     short = [row for row, count in enumerate(counts) if count < full]
     places = listed([body.place(row) for row in short[:4]], 3)
     note = Text(
-        f"Lines that end early, read with blanks at the end: {len(short):,} ({places.en}).",
-        f"Líneas incompletas, leídas con vacíos al final: {len(short)} ({places.es}).",
+        f"Some lines end early, and were read with blanks at the end: {len(short):,} ({places.en}).",
+        f"Algunas líneas están incompletas y se leyeron con vacíos al final: {len(short)} ({places.es}).",
     )
     return [note] if short else []
 
 
 def marked_headers(columns: Sequence[Column], verified: Sequence[str]) -> list[Cell]:
-    """The headers, with the mark `(verified)` on those that the user names, so the file needs no editing."""
+    """Add the mark `(verified)` to the headers that the user names, so that the file needs no editing."""
     named = {find_column(columns, name).position for name in verified}
     return [
         f"{each.name} {MARK.en}" if each.position in named and not is_verified(each.name) else each.header
@@ -55,7 +55,7 @@ def marked_headers(columns: Sequence[Column], verified: Sequence[str]) -> list[C
 
 
 def check_calendar_grid(columns: Sequence[Column]) -> None:
-    """A row for each year and a column for each month is one series, and would be read as twelve."""
+    """Refuse a row for each year with a column for each month: one series would be read as twelve."""
     if sum(dates.names_month(each.header) for each in columns) > 3:
         raise InputError(
             "it has a column for each month; give one column of dates, with a row for each date.",
@@ -64,7 +64,7 @@ def check_calendar_grid(columns: Sequence[Column]) -> None:
 
 
 def check_currency(column: Column, where: Where) -> None:
-    """`column` holds the cells as they were written."""
+    """Refuse a column that mixes currency signs. `column` holds the cells as they were written."""
     signed = (cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str) and not _UNSIGNED(cell))
     signs = {sign: cell for cell in signed if (sign := currency_of(cell))}
     if len(signs) > 1:
@@ -76,7 +76,7 @@ def check_currency(column: Column, where: Where) -> None:
 
 
 def number_notes(column: Column, percent: bool, where: Where) -> list[Text]:
-    """`column` holds the cells as they were written."""
+    """Return notes on how a column's numbers were read. `column` holds the cells as they were written."""
     notes = []
     if percent:
         name = column.name or str(column.position)
@@ -96,8 +96,10 @@ def number_notes(column: Column, percent: bool, where: Where) -> list[Text]:
         if (row := next(texts, None)) is not None:
             notes.append(
                 Text(
-                    "a number stored as text among real ones; check that pasting did not misread the others.",
-                    "un número guardado como texto entre otros reales; revise que al pegar no se alteraran.",
+                    "a number is stored as text among real ones; check that pasting did not misread the "
+                    "others.",
+                    "hay un número guardado como texto entre números reales; revise que al pegar no se "
+                    "alteraran los demás.",
                 ).prefixed(where(row))
             )
     return notes

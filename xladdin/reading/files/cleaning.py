@@ -1,4 +1,4 @@
-"""From the table found in a file to one header row over typed values."""
+"""Turns the table found in a file into one header row over typed values."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -36,7 +36,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 @dataclass
 class Cleaning:
-    """The table as it is narrowed and typed. `body` keeps the lines of the rows that are left."""
+    """A table while it is being narrowed and typed. `body` keeps the line numbers of the remaining rows."""
 
     body: Grid
     columns: list[Column]
@@ -62,7 +62,7 @@ class Cleaning:
 def clean(
     table: Table, options: FileOptions, lengths: Mapping[int, int], schedule: bool, axis: int | None = None
 ) -> Cleaning:
-    """Afterwards `columns` are typed and named, with any dates first. `axis` may give their position."""
+    """Type and name the columns, with any dates first. `axis` may give the position of the dates."""
     work = Cleaning(
         table.body, _columns(table), options, schedule, skipped=table.skipped, notes=list(table.notes)
     )
@@ -131,7 +131,7 @@ def _read_axis(work: Cleaning, position: int | None) -> None:
 
 
 def _settle_counters(work: Cleaning) -> None:
-    """A column that numbers the rows is told now, while no row has been cut from it."""
+    """Recognise a column that numbers the rows. This must be done before any row is cut."""
 
     def counts(column: Column) -> bool:
         if column.kind is not Kind.NUMBER or dates.names_dates(column.header):
@@ -159,14 +159,14 @@ def _beside_axis(work: Cleaning) -> list[Column]:
 
 
 def _choose_columns(work: Cleaning, keys: Sequence[Column]) -> None:
-    """Besides those asked for, the columns that say which row is which stay."""
+    """Keep the columns that were asked for, and those that identify the rows."""
     if work.options.columns:
         chosen = selection.chosen_columns(work.columns, work.options.columns)
         labels = keys if work.axis else [each for each in work.columns if each.kind is Kind.TEXT]
         positions = {each.position for each in chosen}
         work.columns = [*(each for each in labels if each.position not in positions), *chosen]
     elif work.axis and not keys:
-        # After --where, the column that chose the rows says nothing more.
+        # After --where, the column that chose the rows adds no information.
         conditions = map(selection.split_condition, work.options.where)
         spent = {selection.find_column(work.columns, name).position for name, keeps, _ in conditions if keeps}
         work.columns = [each for each in work.columns if each.position not in spent]
@@ -177,7 +177,7 @@ def _cut_period(work: Cleaning) -> None:
     options, before = work.options, work.body.height
     if work.axis:
         work.keep(selection.rows_in_period(work.axis.cells, options))  # type: ignore[arg-type]
-        if work.schedule:  # the book as of each date takes the place of the one before
+        if work.schedule:  # each reporting date's rows replace those of the date before
             days = work.axis.cells
             work.keep([row for row, day in enumerate(days) if day == days[-1]])
         if before > work.body.height:
@@ -187,7 +187,7 @@ def _cut_period(work: Cleaning) -> None:
 
 
 def _drop_unread_extras(work: Cleaning) -> None:
-    """A price export's volume, written 1.2M or 350K, is no number, and must not stop the prices."""
+    """Drop an export's volume if it is written like 1.2M or 350K, so that the prices can still be read."""
     if work.options.columns:
         return
     extras = price_fields.extras([each.header for each in work.columns])
@@ -196,7 +196,7 @@ def _drop_unread_extras(work: Cleaning) -> None:
         for column in map(work.columns.__getitem__, extras)
         if any(kind_of(cell) is Kind.TEXT for cell in set(column.cells))
     ]
-    why = Text("as it holds no prices", "porque no contiene precios")
+    why = Text("because it holds no prices", "porque no contiene precios")
     work.notes += ignored_note([each.name for each in unread], why)
     work.columns = [each for each in work.columns if each not in unread]
 
@@ -210,7 +210,7 @@ def _type_columns(work: Cleaning, marks: Mapping[int, Mark | None], wide: bool) 
     typed, used = [], set()
     mixed = [each for each in work.columns if not wide and each.kind is not Kind.TEXT and mixes_names(each)]
     if all(each in mixed for each in work.columns if each.kind is Kind.NUMBER):
-        mixed = []  # a table has figures, so these are spoilt ones
+        mixed = []  # a table has figures, so these are damaged ones
     for column in work.columns:
         kind, where = column.kind, work.where(column)
         if error_name(column.header):
@@ -262,7 +262,7 @@ def _drop_blanks(work: Cleaning, wide: bool) -> None:
     if work.schedule:  # two labels make a record, which may need no figure, as a replay of two dates
         blank = [gap and sum(cells[row] is not None for cells in labels) < 2 for row, gap in enumerate(blank)]
     if labels and not wide:
-        # Dropped here, an account with a blank balance would pass for an absent one, which counts as 0.
+        # If it were dropped here, an account with a blank balance would count as absent, and so as 0.
         blank = [gap and any(cells[row] is None for cells in labels) for row, gap in enumerate(blank)]
     if any(blank):
         work.notes += skipped_note(work.body, [row for row in range(height) if blank[row]])
@@ -287,8 +287,8 @@ def _settle_repeats(work: Cleaning, key_positions: set[int]) -> None:
         work.axis = None
         work.notes.append(
             Text(
-                "The dates only ordered the rows; each row is an observation of its own.",
-                "Las fechas solo ordenaron las filas; cada fila es una observación aparte.",
+                "The dates were used only to order the rows; each row is a separate observation.",
+                "Las fechas solo se usaron para ordenar las filas; cada fila es una observación aparte.",
             )
         )
         return
@@ -325,5 +325,5 @@ def _name_columns(work: Cleaning, marks: Mapping[int, Mark | None], coded: bool)
         # Beside maturities, only a word for dates shows that the row is a header.
         worded = is_name(work.axis.header) and all(isinstance(each.header, str) for each in work.columns)
         name = work.axis.name if worded or dates.names_dates(work.axis.header) else "date"
-        # Headed "date", it would pass for the day on which each flow is paid.
+        # Under the header "date", it would be taken for the day on which each flow is paid.
         work.columns.insert(0, replace(work.axis, header="as_of" if work.schedule else name))

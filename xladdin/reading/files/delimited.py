@@ -1,4 +1,4 @@
-"""Text files: their encoding, their delimiter and their fields."""
+"""Detects a text file's encoding and delimiter, and splits it into fields."""
 
 import codecs
 import csv
@@ -19,7 +19,7 @@ from xladdin.reading.files.raw import Raw
 from xladdin.reading.grid import LINE, Cell, Grid, check_extent, name_place
 from xladdin.reading.numerals import parse_numeral
 
-# A comma comes last: it is also a decimal mark, so it splits files that it does not delimit.
+# The comma is tried last, because as a decimal mark it also splits files that it does not delimit.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _NO_DELIMITER = "\x1f"
 _BYTE_ORDER_MARKS = (
@@ -48,7 +48,10 @@ def read_delimited(content: bytes, options: FileOptions) -> Raw:
 
 
 def split_lone_column(raw: Raw, options: FileOptions) -> Raw:
-    """Excel opens a CSV of another country's delimiter with each whole line in column A, and saves it so."""
+    """Split a sheet that has each whole line in column A.
+
+    Excel opens and saves a CSV file that way if it uses another country's delimiter.
+    """
     rows = raw.grid.rows
     if options.delimiter or any(row.count(None) + (row[0] is not None) < len(row) for row in rows):
         return raw
@@ -66,7 +69,7 @@ def split_lone_column(raw: Raw, options: FileOptions) -> Raw:
 
 
 def _split(lines: list[str], options: FileOptions) -> tuple[Grid, dict[int, int], str]:
-    """The cells, the count of fields on each line, and the delimiter's name."""
+    """Return the cells, the count of fields on each line, and the delimiter's name."""
     declared = re.fullmatch(r'"?sep=(.)"?\n', lines[0]) if lines else None
     if declared:
         lines[0] = "\n"
@@ -99,7 +102,7 @@ def _check_size(lines: Sequence[str], delimiter: str) -> None:
 
 
 def _unguarded(cell: Cell) -> Cell:
-    """Exports write ="0101" or '0101 to keep a spreadsheet from converting it."""
+    """Remove the wrapping of ="0101" or '0101, which exports add to stop a spreadsheet converting a code."""
     match = isinstance(cell, str) and re.fullmatch(r"""="([^"]*)"|'([-0-9][^']*)""", cell)
     return match[1] or match[2] if match else cell
 
@@ -125,8 +128,8 @@ def decode(content: bytes, asked: str | None) -> tuple[str, str, tuple[Text, ...
         encoding, text = "cp1252", _windows_text(content)
         notes = (
             Text(
-                "Read as Windows-1252 text; if accents look wrong, use --encoding.",
-                "Leído como texto Windows-1252; si los acentos se ven mal, use --encoding.",
+                "The file was read as Windows-1252 text; if accents look wrong, use --encoding.",
+                "El archivo se leyó como texto Windows-1252; si los acentos se ven mal, use --encoding.",
             ),
         )
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x00\x1a")
@@ -139,7 +142,7 @@ def decode(content: bytes, asked: str | None) -> tuple[str, str, tuple[Text, ...
 
 
 def _windows_text(content: bytes) -> str:
-    """Files pieced together from several sources may be UTF-8 in most lines, and keep those."""
+    """Decode Windows-1252 text. Lines that are valid UTF-8, as in a file of mixed sources, stay UTF-8."""
     lines = []
     for line in content.splitlines(keepends=True):
         try:
@@ -150,7 +153,7 @@ def _windows_text(content: bytes) -> str:
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
-    """Latin text in UTF-16 has a zero in nearly every other byte."""
+    """Detect UTF-16 without a byte order mark: Latin text has a zero in nearly every other byte."""
     for name, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high.count(0) > 0.8 * len(high):
             return name
@@ -164,8 +167,8 @@ def named_delimiter(asked: str | None) -> str | None:
     if len(delimiter) != 1 or delimiter in '"\r\n' or delimiter.isalnum():
         known = listed([*DELIMITERS, "none"], 6).en
         raise InputError(
-            f'--delimiter is one sign or one of: {known}; not "{asked}".',
-            f'--delimiter es un solo signo o una de: {known}; no "{asked}".',
+            f'--delimiter must be a single character or one of: {known}; not "{asked}".',
+            f'--delimiter debe ser un solo carácter o una de estas palabras: {known}; no "{asked}".',
         )
     return delimiter
 
@@ -175,7 +178,7 @@ def _is_value(field: str) -> bool:
 
 
 def _detect(lines: Sequence[str]) -> str:
-    """The delimiter that cuts values out of the most lines."""
+    """Return the delimiter that splits the most lines into values."""
     sample = [line.strip("\n")[:20_000] for line in lines[:_SAMPLE_LINES] if line.strip()]
     alone = [line for line in sample if _is_value(line.strip('" '))]
     spaced = [line for line in sample if len(line.split()) > 1 and all(map(_is_value, line.split()))]
@@ -212,7 +215,7 @@ def _detect(lines: Sequence[str]) -> str:
 
 
 def _records(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record with the line on which it starts."""
+    """Split the text into records, each with the line on which it starts."""
     source = (line.strip() + "\n" for line in lines) if delimiter == " " else lines
     reader = csv.reader(chain(source, [_END]), delimiter=delimiter, skipinitialspace=True)
     number = 1
@@ -233,6 +236,6 @@ def _records(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[s
 
 
 def _swallows_rows(fields: Sequence[str], delimiter: str) -> bool:
-    """A quoted field may hold line breaks, but not whole rows of values."""
+    """Return whether a quoted field holds whole rows of values, which means that it was never closed."""
     later = [line.split(delimiter) for field in fields for line in field.split("\n")[1:]]
     return _END in fields[-1] or any(len(parts) > 1 and any(map(_is_value, parts)) for parts in later)

@@ -1,4 +1,4 @@
-"""How a file was understood, in words."""
+"""Describes in words how a file was read."""
 
 from collections.abc import Mapping
 
@@ -57,6 +57,6 @@ _WORDS = {
 
 
 def describe_facts(facts: Mapping[str, str]) -> list[tuple[Text | str, Text | str]]:
-    """A label and a value for each of `Loaded.facts`, and for each option that was given."""
+    """Return a label and a value for each of `Loaded.facts`, and for each option that was given."""
     keys = [*(key for key in _LABELS if key in facts), *(key for key in facts if key not in _LABELS)]
     return [(_LABELS.get(key, key), _WORDS.get(key, {}).get(facts[key], facts[key])) for key in keys]

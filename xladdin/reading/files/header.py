@@ -1,4 +1,4 @@
-"""Which row is the header, and the names that it gives."""
+"""Finds the header row and the column names that it gives."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from xladdin.reading.numerals import parse_numeral
 
 
 def first_values(rows: Sequence[Row], shape: Shape) -> int:
-    """The first row of values. A lone figure in a title, with a full header soon after it, is not one."""
+    """Find the first row of values. A lone figure in a title does not count if a full header follows."""
     used = [*shape.typed, *shape.labels]
     for index, row in enumerate(rows):
         if shape.fits(row):
@@ -24,7 +24,7 @@ def first_values(rows: Sequence[Row], shape: Shape) -> int:
 
 
 def find_header(rows: Sequence[Row], shape: Shape) -> int | None:
-    """Of the rows above the values, the one that names the most columns; of equals, the lowest."""
+    """Find the row above the values that names the most columns. In a tie, the lowest row wins."""
     used = [*shape.typed, *shape.labels]
 
     def could_be(row: Row) -> bool:
@@ -46,9 +46,10 @@ def find_header(rows: Sequence[Row], shape: Shape) -> int | None:
         return (
             count_filled(row, shape.numbers),
             any(map(dates.names_dates, row)) and count_filled(row, used) == len(used),
-            len({row[column] for column in shape.numbers}) > 1,  # not "Refresh" or a unit, all along
+            # Not one word, such as "Refresh" or a unit, in every column.
+            len({row[column] for column in shape.numbers}) > 1,
             len(set(names_in(row, used))),
-            # "about 2.5" is a spoilt first value, and the row above it the header.
+            # "about 2.5" is a damaged first value, and the row above it is the header.
             not any(
                 parse_numeral(word) for name in names_in(row, shape.numbers) for word in label(name).split()
             ),
@@ -60,7 +61,7 @@ def find_header(rows: Sequence[Row], shape: Shape) -> int | None:
 
 
 def join_header(rows: Sequence[Row], top: int, shape: Shape) -> tuple[Row, dict[int, list[str]], int]:
-    """The header, completed from the rows of names next to it, and the row where the body starts."""
+    """Return the header, completed from the rows of names next to it, and the row where the body starts."""
     end = top + 1
     while end < len(rows) and end - top < 4 and _is_subheader(rows[end], shape):
         end += 1
@@ -79,7 +80,7 @@ def join_header(rows: Sequence[Row], top: int, shape: Shape) -> tuple[Row, dict[
 
 
 def _qualified(header: Row, tier: Row, shape: Shape) -> Row:
-    """Each repeated name after its cell of `tier`, where a merged cell holds until the next."""
+    """Lead each repeated name with its cell of `tier`. A merged cell applies until the next filled one."""
     names, group = list(header), None
     for column in shape.numbers:
         # Where each series has its own dates, its name may stand over them.
@@ -91,7 +92,7 @@ def _qualified(header: Row, tier: Row, shape: Shape) -> Row:
 
 
 def _is_subheader(row: Row, shape: Shape) -> bool:
-    """A row of units or descriptions."""
+    """Return whether a row holds units or descriptions."""
     if any(kind_of(cell) in VALUES or error_name(cell) for cell in row):
         return False
     if shape.date is not None:

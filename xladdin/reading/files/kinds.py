@@ -1,4 +1,4 @@
-"""What a cell or a column of a raw file looks like, before its values are read."""
+"""Tells what a cell or a column of a raw file looks like, before its values are read."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ from xladdin.reading.cells import as_number, error_name, fold, label, means_miss
 from xladdin.reading.grid import Cell
 from xladdin.reading.numerals import parse_numeral
 
-# A position's terms, as against the date on which it was observed. Matches a folded header.
+# Matches the folded header of a position's contract dates, which are not dates of observation.
 TERM_HEADER = re.compile(
     r"matur|venc|tenor|^plazo$|^term$|repric|repre[cs]|reajus|reset|expir|^due|next|proxim"
 )
@@ -53,7 +53,7 @@ def kind_of(cell: Cell) -> Kind:
 
 
 def spread(size: int) -> range:
-    """A few hundred positions, evenly spaced."""
+    """Return a few hundred evenly spaced positions."""
     return range(0, size, max(1, size // _SAMPLE))
 
 
@@ -63,24 +63,24 @@ def census(cells: Sequence[Cell]) -> Counter[Kind]:
 
 
 def usual_kind(counts: Counter[Kind]) -> Kind:
-    """The commonest of date, number and text; BLANK if the column has none of them."""
+    """Return the most common kind among date, number and text, or BLANK if the column has none of them."""
     kind = max((Kind.DATE, Kind.NUMBER, Kind.TEXT), key=counts.__getitem__)
     return kind if counts[kind] else Kind.BLANK
 
 
 def names_codes(header: Cell) -> bool:
-    """Whether a header announces identifiers, which look like numbers but are names."""
+    """Return whether a header announces identifiers, which look like numbers but are names."""
     words = [fold(word) for word in header.replace("_", " ").split()] if isinstance(header, str) else []
     return bool(words) and ("".join(words) in _CODE_HEADERS or bool({words[0], words[-1]} & _CODE_WORDS))
 
 
 def are_plain_dates(cells: Sequence[Cell]) -> bool:
-    """Whether these are dates whatever their header says. 1.1.01 and 2101-01 may be account codes."""
+    """Return whether these are dates whatever their header says. 1.1.01 and 2101-01 may be account codes."""
     return all(kind_of(cell) is Kind.DATE and not _DATELIKE_CODE.fullmatch(label(cell)) for cell in cells)
 
 
 def steps_like_dates(cells: Sequence[Cell]) -> bool:
-    """Whether the numbers among these cells are serial dates, years or the like."""
+    """Return whether the numbers among these cells are serial dates, years or the like."""
     values = []
     for cell in cells:
         if kind_of(cell) is Kind.NUMBER:

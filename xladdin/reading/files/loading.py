@@ -1,4 +1,4 @@
-"""Open a file, or take a grid, and give back its clean table with an account of what was done."""
+"""Opens a file, or takes a grid, and returns its clean table with a record of what was done."""
 
 import hashlib
 from collections.abc import Callable, Mapping
@@ -32,12 +32,13 @@ _WHERE_TO_LOOK = Text(
 
 @dataclass(frozen=True)
 class Loaded:
-    """`grid` has one header row, then floats, datetimes, text, and `None` for what is missing.
+    """A clean table, and the record of how it was read.
 
-    If it is `dated`, its first column holds the dates, oldest first. A column without a header is named
-    `series_1`, `series_2`... `kinds` says "date", "number" or "text" for each column, and `facts` how the
-    file was understood (format, sheet, encoding, delimiter, decimal, date_order, header_row).
-    `rows_skipped` counts every row that is not blank, the header or used. A grid from memory has no `path`.
+    `grid` has one header row, then floats, datetimes, text, and `None` for missing values. If it is `dated`,
+    its first column holds the dates, oldest first. Columns without a header are named `series_1`, `series_2`
+    and so on. `kinds` says "date", "number" or "text" for each column. `facts` records the format, sheet,
+    encoding, delimiter, decimal mark, date order and header row. `rows_skipped` counts every row that is not
+    blank, the header or used. A grid from memory has no `path`.
     """
 
     grid: Grid
@@ -81,10 +82,10 @@ def load(
     schedule: bool = False,
     parse: Callable[[bytes, FileOptions], tuple[Raw, Table]] = parse_table,
 ) -> Loaded:
-    """The format is told by the content, whatever the extension. Errors start with the file's name.
+    """Read a file's table. Its content decides the format, and errors start with the file's name.
 
-    A `schedule` lists what falls due, so its dates lie ahead and cut no row. If it also has a column of
-    cut-off dates, the rows of the latest one in the period are kept.
+    A `schedule` lists amounts that fall due, so its dates lie ahead and cut no row. If it also has a column
+    of reporting dates, the rows of the latest one in the period are kept.
     """
     path = Path(path)
     try:
@@ -101,9 +102,9 @@ def load(
 
 
 def tidy(grid: Grid, options: FileOptions = _DEFAULTS, *, schedule: bool = False) -> Loaded:
-    """The same cleaning for cells already in memory, or for a loaded grid to be cut further.
+    """Clean cells that are already in memory, or cut a loaded grid further.
 
-    Its `sha256` is that of the clean values.
+    The result's `sha256` is that of the clean values.
     """
     in_sheet = grid.in_sheet or grid.lines is None
     raw = Raw(replace(grid.trimmed(), in_sheet=in_sheet))
@@ -121,8 +122,8 @@ def read_bytes(path: Path) -> bytes:
         if (size := path.stat().st_size) > limits.FILE_BYTES:
             most = limits.FILE_BYTES >> 20
             raise LimitError(
-                f"{size >> 20:,} MB is over the limit of {most} MB; keep only the data that you need. "
-                "A file of loans goes to `riskbook segment`.",
+                f"{size >> 20:,} MB is over the limit of {most} MB; keep only the data that you need. For "
+                "a file of loans, use `riskbook segment`.",
                 f"{size >> 20} MB supera el límite de {most} MB; conserve solo los datos que necesita. "
                 "Un archivo de préstamos se procesa con `riskbook segment`.",
             )
@@ -139,15 +140,15 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _tidied(raw: Raw, table: Table, options: FileOptions, schedule: bool) -> Loaded:
-    """Any dates that a method would find in the result are the ones by which the period is cut."""
+    """Clean the table, and cut it by the same dates that a method would find in it."""
     work = clean(table, options, raw.lengths, schedule)
     loaded = _assembled(raw, table, work)
     if schedule or loaded.dated or options.repeated_dates == "keep" or not (options.as_of or options.since):
         return loaded
     if has_dates_across(loaded.grid):
         raise InputError(
-            "its dates run across, but it could not be cut at the period asked for; put the dates in one "
-            "column, with a row for each.",
+            "its dates run across the columns, and it could not be cut at the period asked for; put the "
+            "dates in one column, with a row for each.",
             "sus fechas van hacia la derecha, pero no se pudo cortar en el período pedido; ponga las fechas "
             "en una columna, con una fila para cada una.",
         )

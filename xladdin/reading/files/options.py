@@ -1,4 +1,4 @@
-"""What the user may say about a file. Whatever is left unsaid is detected, or refused as ambiguous."""
+"""The options for reading a file. Whatever is not stated is detected, or refused as ambiguous."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -19,11 +19,11 @@ Repeats = Literal["first", "last", "sum", "keep"]
 
 @dataclass(frozen=True)
 class FileOptions:
-    """Each field is the command-line option of the same name; docs/files.md describes them.
+    """How to read a file. Each field is the command-line option of the same name, described in docs/files.md.
 
-    `columns` holds names, positions from 1, or `new_name=name`. `where` holds `column=value`.
-    `header_row` and `last_row` count the file's own lines, and a `header_row` of 0 means no header.
-    `may_lack_dates` is no option: the caller sets it when the period was not asked of this very file.
+    `columns` holds names, positions from 1, or `new_name=name`. `where` holds `column=value`. `header_row`
+    and `last_row` count the file's own lines, and a `header_row` of 0 means no header. `may_lack_dates` is
+    not an option: the caller sets it when the period was not asked of this file in particular.
     """
 
     sheet: str | None = None
@@ -44,7 +44,7 @@ class FileOptions:
     may_lack_dates: bool = False
 
     def given(self) -> dict[str, str]:
-        """The options that were set, as text for an audit sheet."""
+        """Return the options that were set, as text for an audit sheet."""
         values = {name: getattr(self, name) for name in OPTION_NAMES}
         return {
             name: ", ".join(value) if isinstance(value, tuple) else str(value)
@@ -63,7 +63,7 @@ def _decimal(grid: Grid) -> Mark:
 
 
 def _since(grid: Grid) -> date:
-    """A month or a year starts on its first day."""
+    """Read the start of a period. A month or a year starts on its first day."""
     day, text = scalars.day(grid), scalars.words(grid)
     if re.fullmatch(r"\d{4}", text):
         return day.replace(month=1, day=1)
@@ -91,7 +91,7 @@ OPTION_NAMES = tuple(_READERS)
 
 
 def parse_options(given: Mapping[str, object], *, flags: bool = True) -> FileOptions:
-    """From values as typed as `flags` or in a settings file. `None` is an option not given."""
+    """Build the options from values typed as `flags` or in a settings file. `None` means not given."""
     values = {}
     for name, value in given.items():
         try:
@@ -105,6 +105,6 @@ def parse_options(given: Mapping[str, object], *, flags: bool = True) -> FileOpt
 
 
 def option_named(error: RiskbookError) -> str | None:
-    """The first option that a refusal offers as its remedy."""
+    """Return the first option that a refusal offers as its remedy."""
     names = (flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", error.text.en))
     return next((name for name in names if name in OPTION_NAMES), None)

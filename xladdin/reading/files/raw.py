@@ -9,7 +9,10 @@ from xladdin.reading.grid import Grid
 
 @dataclass(frozen=True)
 class Raw:
-    """`facts` tell how the file was opened. In a text file, `lengths` counts the fields on each line."""
+    """A file's cells as they were found.
+
+    `facts` tell how the file was opened. In a text file, `lengths` counts the fields on each line.
+    """
 
     grid: Grid
     facts: Mapping[str, str] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Which columns and rows of a table are wanted: by name, by date, and one row for each date."""
+"""Selects a table's columns and rows by name and by date, and leaves one row for each date."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from xladdin.reading.panel import repeated_date_error
 
 
 def find_column(columns: Sequence[Column], asked: str) -> Column:
-    """By its header, by another row of the header, or by its position from 1."""
+    """Find a column by its header, by another row of the header, or by its position from 1."""
     asked = asked.strip()
     for matches in (
         [each for each in columns if each.name.casefold() == asked.casefold()],
@@ -53,7 +53,7 @@ def chosen_columns(columns: Sequence[Column], wanted: Sequence[str]) -> list[Col
 
 
 def matching_rows(columns: Sequence[Column], conditions: Sequence[str]) -> list[int]:
-    """Rows that meet a condition on every column that has one, and none of those written with `!=`."""
+    """Return the rows that meet a condition on each column that has one, and none written with `!=`."""
     allowed: dict[int, set[str]] = {}
     barred: dict[int, set[str]] = {}
     for condition in conditions:
@@ -79,7 +79,7 @@ def matching_rows(columns: Sequence[Column], conditions: Sequence[str]) -> list[
 
 
 def split_condition(condition: str) -> tuple[str, bool, str]:
-    """The column, whether the rows that match are kept, and the value."""
+    """Return the column, whether the rows that match are kept, and the value."""
     name, equals, value = condition.partition("=")
     if not equals:
         raise InputError(
@@ -90,12 +90,12 @@ def split_condition(condition: str) -> tuple[str, bool, str]:
 
 
 def _loosely(name: str) -> tuple[str, str]:
-    """Case, accents and punctuation aside, but for the sign that ends a rating."""
+    """Normalise a value so that case, accents and punctuation are ignored, except a rating's final sign."""
     return fold(name), name.strip()[-1:] if name.strip().endswith(("+", "-")) else ""
 
 
 def rows_in_period(days: Sequence[date], options: FileOptions) -> list[int]:
-    """The rows from `since` to `as_of`, oldest first."""
+    """Return the rows from `since` to `as_of`, oldest first."""
     ordinals = [day.toordinal() for day in days]
     first, last = (options.since or date.min).toordinal(), (options.as_of or date.max).toordinal()
     rows = [row for row, day in enumerate(ordinals) if first <= day <= last]
@@ -112,7 +112,7 @@ def rows_in_period(days: Sequence[date], options: FileOptions) -> list[int]:
 
 
 def row_keys(days: Sequence[Cell], columns: Sequence[Column]) -> list[Column]:
-    """The columns that tell apart the rows of one date. A table with one row for each date has none."""
+    """Return the columns that distinguish the rows of one date. A table with one row a date has none."""
     distinct = len(set(days))
     if distinct == len(days):
         return []
@@ -138,7 +138,7 @@ def row_keys(days: Sequence[Cell], columns: Sequence[Column]) -> list[Column]:
 def settle_repeats(
     body: Grid, axis: Column, keys: Sequence[Column], others: list[Column], policy: Repeats | None
 ) -> tuple[list[int], list[Column], tuple[Text, ...]]:
-    """The rows to keep, and the other columns after any sums. A long table may repeat its dates."""
+    """Return the rows to keep, and the other columns after any sums. A long table may repeat its dates."""
     groups: dict[tuple[Cell, ...], list[int]] = {}
     for row, key in enumerate(zip(axis.cells, *(each.cells for each in keys), strict=True)):
         groups.setdefault(key, []).append(row)
@@ -155,8 +155,10 @@ def settle_repeats(
         ]
     place = body.place(repeated[0][1])
     note = Text(
-        f"Repeated dates settled by the rule {policy}: {len(repeated):,} (first at {place.en}).",
-        f"Fechas repetidas resueltas con la regla {policy}: {len(repeated)} (la primera en la {place.es}).",
+        f"Repeated dates were resolved with the rule {policy}: {len(repeated):,} (the first is at "
+        f"{place.en}).",
+        f"Se resolvieron fechas repetidas con la regla {policy}: {len(repeated)} (la primera está en la "
+        f"{place.es}).",
     )
     return [rows[-1 if policy == "last" else 0] for rows in groups.values()], others, (note,)
 

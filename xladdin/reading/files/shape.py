@@ -1,4 +1,4 @@
-"""What a row of values looks like in this table, as against a title, a header or a note."""
+"""Tells a table's rows of values from its titles, headers and notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ def find_shape(rows: Sequence[Row]) -> Shape:
 
 
 def holds_table(grid: Grid) -> bool:
-    """Several rows of numbers: a cover sheet has a date or a number at most."""
+    """Return whether there are several rows of numbers. A cover sheet has at most a date or a number."""
     numbers = (sum(kind_of(cell) is Kind.NUMBER for cell in row) for row in grid.rows[: 10 * TITLE_ROWS])
     return sum(numbers) > 3
 
@@ -76,6 +76,6 @@ def names_in(row: Row, columns: Sequence[int]) -> list[Cell]:
 
 
 def is_garbled(cell: Cell) -> bool:
-    """Mostly digits: a mistyped date or number, never a note."""
+    """Return whether a text is mostly digits, and so a mistyped date or number and not a note."""
     text = label(cell)
     return sum(map(str.isdigit, text)) >= max(1, sum(map(str.isalpha, text)))

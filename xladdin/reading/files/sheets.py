@@ -1,4 +1,4 @@
-"""A workbook's table: that of one sheet, or those of several one below another, as with a sheet per year."""
+"""Reads a workbook's table from one sheet, or stacks several sheets, such as one for each year."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -55,7 +55,7 @@ def _named_table(name: str, grid: Grid, options: FileOptions) -> Table:
 
 
 def _tables(book: Book, names: Sequence[str], options: FileOptions) -> Iterator[tuple[str, Table]]:
-    """Of the sheets in which a table can be found."""
+    """Yield the table of each sheet in which one can be found."""
     for name in names:
         try:
             yield name, _named_table(name, book.grid(name), options)
@@ -64,7 +64,7 @@ def _tables(book: Book, names: Sequence[str], options: FileOptions) -> Iterator[
 
 
 def _other_sheets(book: Book, name: str, table: Table, options: FileOptions) -> tuple[Text, ...]:
-    """A caution if they go on with the same table at other dates, and else a note."""
+    """Return a caution if other sheets continue the same table at other dates, and otherwise a note."""
     others = [each for each in book.visible if each != name]
     if not others:
         return ()
@@ -77,16 +77,18 @@ def _other_sheets(book: Book, name: str, table: Table, options: FileOptions) -> 
     shown = listed(sequels or others).en
     if sequels:
         doubt = Text(
-            f'only the sheet "{name}" was read, and others have its columns at other dates ({shown}). Stack '
-            'them with --sheet all (in riskbook.toml, sheet = "all"); --sheet chooses another too.',
-            f'solo se leyó la hoja "{name}", y otras tienen sus columnas en otras fechas ({shown}). Apílelas '
-            'con --sheet all (en riskbook.toml, sheet = "all"), o elija otra con --sheet.',
+            f'only the sheet "{name}" was read, and others have the same columns at other dates '
+            f'({shown}). Stack them with --sheet all (in riskbook.toml, sheet = "all"), or choose another '
+            "with --sheet.",
+            f'solo se leyó la hoja "{name}", y otras tienen las mismas columnas en otras fechas '
+            f'({shown}). Apílelas con --sheet all (en riskbook.toml, sheet = "all"), o elija otra con '
+            "--sheet.",
         )
         return (CAUTION + doubt,)
     return (
         Text(
-            f'Read the sheet "{name}"; --sheet chooses another ({shown}).',
-            f'Se leyó la hoja "{name}"; --sheet elige otra ({shown}).',
+            f'Read the sheet "{name}"; use --sheet to choose another ({shown}).',
+            f'Se leyó la hoja "{name}"; use --sheet para elegir otra ({shown}).',
         ),
     )
 
@@ -97,37 +99,42 @@ def _days(table: Table) -> set[Cell]:
 
 
 def _keys(table: Table) -> dict[tuple[str, int], int]:
-    """The position of each column in use, under its name and the count of namesakes before it."""
+    """Return each used column's position, keyed by its name and the number of earlier columns so named."""
     keys: dict[tuple[str, int], int] = {}
     dated = find_shape(table.body.rows).date
     for column, cells in enumerate(table.body.columns()):
         header = label(table.header[column]) if table.header else ""
         if header or cells.count(None) < len(cells):
-            # The corner may hold the sheet's year. The points of a number or a code tell it from another.
+            # The corner may hold the year of the sheet. Numbers and codes are not folded, as their points
+            # matter.
             name = "\x00" if column == dated else fold(header) if header[:1].isalpha() else header
             keys[name, sum(name == other for other, _ in keys)] = column
     return keys
 
 
 def _alike(one: Table, other: Table) -> bool:
-    """Whether most of the narrower table's columns, dates aside, are in the wider one too."""
+    """Return whether most of the narrower table's columns, dates aside, are in the wider one too."""
     first, second = ({key for key in _keys(table) if key[0] != "\x00"} for table in (one, other))
     return 2 * len(first & second) > min(len(first), len(second))
 
 
 def _all_stacked(book: Book, options: FileOptions) -> tuple[Raw, Table]:
-    """The visible sheets that are like the longest table. A cover or a summary is left out, with a note."""
+    """Stack the visible sheets that resemble the longest table.
+
+    A cover or a summary is left out with a note.
+    """
     tables = dict(_tables(book, book.visible, options))
     figures = [table for table in tables.values() if holds_table(table.body)]
     if not figures:
         raise InputError(
-            "no sheet seems to hold a table; name those to stack with --sheet, with commas.",
-            "ninguna hoja parece contener una tabla; indique las que se apilan con --sheet, con comas.",
+            "no sheet seems to hold a table; list the sheets to stack in --sheet, separated by commas.",
+            "ninguna hoja parece contener una tabla; indique en --sheet las que se apilan, separadas por "
+            "comas.",
         )
     model = max(figures, key=lambda table: table.body.height)
     alike = {name: table for name, table in tables.items() if _alike(model, table)}
     raw, table = _stacked(book, alike)
-    why = Text("as sheets without those columns", "por ser hojas sin esas columnas")
+    why = Text("because these sheets lack those columns", "porque estas hojas no tienen esas columnas")
     notes = ignored_note([name for name in book.visible if name not in alike], why)
     if any(_days(table) for name, table in tables.items() if name not in alike):
         doubt = Text("some sheets with dates were not stacked. ", "no se apilaron algunas hojas con fechas. ")
@@ -136,7 +143,7 @@ def _all_stacked(book: Book, options: FileOptions) -> tuple[Raw, Table]:
 
 
 def _stacked(book: Book, tables: Mapping[str, Table]) -> tuple[Raw, Table]:
-    """Columns are matched by name. One that a sheet lacks is blank in that sheet's rows."""
+    """Stack sheets, matching columns by name. A column that a sheet lacks is blank in that sheet's rows."""
     (first_name, first), *_ = tables.items()
     positions = {name: _keys(table) for name, table in tables.items()}
     header: dict[tuple[str, int], Cell] = {}

@@ -1,6 +1,6 @@
-"""A pass over a zipped workbook for what python-calamine does not tell.
+"""Scans a zipped workbook for what python-calamine does not report.
 
-It gives an error cell as a blank, and allocates a sheet's whole rectangle before anyone can object.
+That library returns an error cell as a blank, and allocates a whole sheet before its size can be checked.
 """
 
 import posixpath

@@ -1,4 +1,4 @@
-"""Where the table is among a file's titles, notes and totals."""
+"""Finds the table among a file's titles, notes and totals."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ from xladdin.reading.grid import Cell, Grid
 from xladdin.reading.numerals import parse_numeral
 
 _ABOVE = Text("above the table", "sobre la tabla")
-_ASIDE = Text("as headings, notes or totals", "por ser títulos, notas o totales")
+_ASIDE = Text("because they are headings, notes or totals", "por ser títulos, notas o totales")
 _LONGEST_NAME = 50
 _REMARK = re.compile(r":|^[(*]|^\d/|^(fuente|source|not[ae]s?|elaborad\w+|cifras|figures)\b", re.IGNORECASE)
 _CODE = re.compile(r"\d[\d.\-]*")
@@ -36,7 +36,10 @@ _CODE = re.compile(r"\d[\d.\-]*")
 
 @dataclass(frozen=True)
 class Table:
-    """`body` has only the rows of values. `aliases` are a column's names in other rows of the header."""
+    """The table found in a file.
+
+    `body` has only the rows of values. `aliases` are a column's names in other rows of the header.
+    """
 
     body: Grid
     header: Row | None = None
@@ -44,7 +47,7 @@ class Table:
     aliases: dict[int, list[str]] = field(default_factory=dict)
     skipped: int = 0
     notes: tuple[Text, ...] = ()
-    coded: bool = False  # its headers are account codes, of which 1.10 is not 1.1
+    coded: bool = False  # its headers are account codes, so 1.10 differs from 1.1
 
 
 def pick_rows(grid: Grid, rows: Sequence[int]) -> Grid:
@@ -53,7 +56,7 @@ def pick_rows(grid: Grid, rows: Sequence[int]) -> Grid:
 
 
 def filled_rows(grid: Grid, options: FileOptions) -> Grid:
-    """Without blank rows, with text stripped, and with `None` for what the user calls missing."""
+    """Drop blank rows, strip text, and put `None` for the values that the user calls missing."""
     missing = {"", *(text.strip().casefold() for text in options.missing)}
 
     def plain(cell: Cell) -> Cell:
@@ -73,14 +76,16 @@ def filled_rows(grid: Grid, options: FileOptions) -> Grid:
 
 
 def find_table(grid: Grid, options: FileOptions) -> Table:
-    """`grid` has its lines, and no blank rows."""
+    """Find the table in a grid that has its line numbers and no blank rows."""
     lines = grid.lines or ()
     given = None
     if options.header_row:
         if options.header_row not in lines:
             raise InputError(
-                f"--header-row {options.header_row} is blank, or past the end; give the line of the names.",
-                f"--header-row {options.header_row} está vacía, o tras el final; indique la de los nombres.",
+                f"--header-row {options.header_row} is blank, or past the end; give the line that holds "
+                "the column names.",
+                f"--header-row {options.header_row} está vacía, o después del final; indique la línea con "
+                "los nombres de las columnas.",
             )
         given = lines.index(options.header_row)
     across = _row_of_dates(grid, given) if options.header_row != 0 else None
@@ -110,7 +115,7 @@ def find_table(grid: Grid, options: FileOptions) -> Table:
 
 
 def _refuse_unread_figures(grid: Grid, shape: Shape) -> None:
-    """Dates beside a few figures and many of one word: the word is the publisher's mark for no value."""
+    """Refuse a column with a few figures and many copies of one word, which probably means "no value"."""
     dated = [row for row in range(grid.height) if shape.has_date(grid.rows[row])]
     for column in shape.labels:
         cells = {row: grid.rows[row][column] for row in dated}
@@ -121,7 +126,7 @@ def _refuse_unread_figures(grid: Grid, shape: Shape) -> None:
 
 
 def _text_table(grid: Grid, given: int | None) -> Table:
-    """A table with no figures, such as names and their formulas. Its header is its first full row."""
+    """Read a table with no figures, such as names and their formulas. Its header is its first full row."""
     filled = [grid.width - row.count(None) for row in grid.rows]
     top = filled.index(max(filled)) if given is None else given
     if filled[top] < 2:
@@ -133,7 +138,7 @@ def _text_table(grid: Grid, given: int | None) -> Table:
 
 
 def _list_of_dates(grid: Grid) -> Table:
-    """A lone column of dates, such as holidays, which may have titles and a header above it."""
+    """Read a lone column of dates, such as holidays, which may have titles and a header above it."""
     dated = [any(kind_of(cell) is Kind.DATE for cell in row) for row in grid.rows]
     if not any(dated):
         raise no_data_error()
@@ -159,7 +164,10 @@ def _skip_note(grid: Grid, rows: Sequence[int], why: Text) -> tuple[Text, ...]:
 
 
 def _left_notes(grid: Grid, left: Sequence[int], shape: Shape, keys: Sequence[int]) -> tuple[Text, ...]:
-    """Where one label names each record, a heading cannot be told from a record that lacks its figure."""
+    """Return notes on the skipped rows.
+
+    Where one label names each record, a heading looks the same as a record that lacks its figure.
+    """
 
     def may_be_record(row: Row) -> bool:
         if len(keys) != 1 or row[keys[0]] is None or count_filled(row, shape.numbers):
@@ -169,12 +177,15 @@ def _left_notes(grid: Grid, left: Sequence[int], shape: Shape, keys: Sequence[in
 
     doubtful = [index for index in left if may_be_record(grid.rows[index])]
     others = sorted(set(left) - set(doubtful))
-    why = Text("for having a name and no figure", "por tener un nombre y ninguna cifra")
+    why = Text("because they have a name and no figure", "por tener un nombre y ninguna cifra")
     return (*map(as_caution, _skip_note(grid, doubtful, why)), *_skip_note(grid, others, _ASIDE))
 
 
 def _summary(row: Row, shape: Shape | None = None) -> str | None:
-    """What follows "Total" or the like at the start of a row. One that fills several labels is a record."""
+    """Return what follows a word such as "Total" at the start of a row.
+
+    A row that fills several labels is a record, and not a total.
+    """
     if shape and count_filled(row, shape.labels) == len(shape.labels) > 1:
         return None
     lead = next(label(cell) for cell in row if cell is not None)
@@ -187,17 +198,17 @@ def _summary(row: Row, shape: Shape | None = None) -> str | None:
 def _split_body(
     rows: Sequence[Row], start: int, shape: Shape, header: Row | None
 ) -> tuple[list[int], list[int]]:
-    """The rows to read, and those to skip. A doubtful row is read, so that it is refused by its line."""
+    """Return the rows to read and those to skip. A doubtful row is read, so that a refusal names its line."""
     codes = [column for column, cell in enumerate(header or ()) if names_codes(cell)]
 
     def is_account(row: Row) -> bool:
-        """With a blank balance it looks like a heading or a note."""
+        """Recognise an account, which looks like a heading or a note when its balance is blank."""
         return any(_CODE.fullmatch(label(row[column])) for column in codes)
 
     keys = _key_columns(rows[start:], shape)
 
     def is_record(row: Row) -> bool:
-        """It may have no figure, as a replay among stress scenarios has none, and still be no heading."""
+        """Recognise a record, which may have no figure, as a replay among stress scenarios has none."""
         if is_account(row):
             return True
         if count_filled(row, keys) < 2 or count_filled(row, shape.numbers):
@@ -229,7 +240,7 @@ def _split_body(
 
 
 def _key_columns(rows: Sequence[Row], shape: Shape) -> list[int]:
-    """The labels that the rows of figures all fill, in a table that no column of dates orders."""
+    """Return the label columns that every row of figures fills, in a table that is not ordered by dates."""
     if shape.date is not None:
         return []
     records = [row for row in rows[:TITLE_ROWS] if shape.has_number(row) and _summary(row, shape) is None]
@@ -257,7 +268,7 @@ def _is_footer(row: Row, shape: Shape, above: Sequence[Row]) -> bool:
 
 
 def _adds_up(row: Row, shape: Shape, above: Sequence[Row]) -> bool:
-    """Whether a row with no label holds the sum of the first column that it fills."""
+    """Return whether a row with no label holds the sum of the first column that it fills."""
     column = next((column for column in shape.numbers if kind_of(row[column]) is Kind.NUMBER), None)
     if column is None or len(above) < 2:
         return False
@@ -270,7 +281,7 @@ def _adds_up(row: Row, shape: Shape, above: Sequence[Row]) -> bool:
 
 
 def _row_of_dates(grid: Grid, given: int | None) -> int | None:
-    """The header of a table whose dates run across."""
+    """Find the header of a table whose dates run across."""
     for index in range(min(grid.height - 1, TITLE_ROWS)) if given is None else [given]:
         row = grid.rows[index]
         valued = [column for column, cell in enumerate(row) if kind_of(cell) in VALUES]
@@ -290,7 +301,10 @@ def _row_of_dates(grid: Grid, given: int | None) -> int | None:
 
 
 def _has_series(rows: Sequence[Row], columns: Sequence[int]) -> bool:
-    """Numbers under the dates, and no dates running down: a title may give a table's first and last day."""
+    """Return whether numbers lie under the dates, with no dates running down.
+
+    A title that gives a table's first and last day would otherwise be taken for the header.
+    """
     left = Grid([row[: columns[0] + 1] for row in rows]).columns()
     written = any(kind_of(cell) is Kind.DATE for cells in left for cell in cells)
     down = written or any(map(steps_like_dates, left[:-1]))

@@ -1,4 +1,4 @@
-"""Totals among their parts, which a method would count twice."""
+"""Finds totals among their parts, which a method would count twice."""
 
 from collections.abc import Sequence
 
@@ -15,12 +15,12 @@ from xladdin.reading.grid import Cell
 
 
 def without_total_column(columns: list[Column], chosen: bool) -> tuple[list[Column], tuple[Text, ...]]:
-    """A column that is the sum of others is left out if it is headed just "Total" and was not `chosen`."""
+    """Leave out a column that is the sum of others, if it is headed just "Total" and was not `chosen`."""
     total = _sum_of_others([each for each in columns if each.kind is Kind.NUMBER])
     if total is None:
         return columns, ()
     if total_of(total.name) == "" and not chosen:
-        why = Text("as it is the sum of other columns", "porque es la suma de otras columnas")
+        why = Text("because it is the sum of other columns", "porque es la suma de otras columnas")
         return [each for each in columns if each is not total], ignored_note([total.name], why)
     return columns, (
         Text(
@@ -40,7 +40,7 @@ def _sum_of_others(series: Sequence[Column]) -> Column | None:
 
 
 def total_rows(days: Sequence[Cell], columns: Sequence[Column]) -> tuple[set[int], tuple[Text, ...]]:
-    """In a long table, the rows named as a total that do add up their date's other rows."""
+    """Find the rows of a long table that are named as a total and add up their date's other rows."""
     if any(names_codes(each.header) for each in columns):
         return set(), ()  # a chart of accounts has totals of its own, under their codes
     labels = [each for each in columns if each.kind is Kind.TEXT]
@@ -60,15 +60,17 @@ def total_rows(days: Sequence[Cell], columns: Sequence[Column]) -> tuple[set[int
         proven = [name for name in names if _adds_up(name, names, column, list(groups.values()), figures)]
         skipped |= {row for row, cell in enumerate(column.cells) if cell in proven}
         notes += ignored_note(
-            proven, Text("as it is the sum of other rows", "porque es la suma de otras filas")
+            proven, Text("because it is the sum of other rows", "porque es la suma de otras filas")
         )
         if doubtful := [name for name in names if name not in proven]:
             shown, flag = listed(doubtful).en, f'--where "{label(column.header)}!={doubtful[0]}"'
             notes += (
                 CAUTION
                 + Text(
-                    f"read like the other rows, though named as totals: {shown}. {flag} leaves one out.",
-                    f"leídas como las demás filas, aunque parecen totales: {shown}. {flag} excluye una.",
+                    f"these rows are named like totals, but were read like the other rows: {shown}. Use "
+                    f"{flag} to leave one out.",
+                    f"estas filas tienen nombre de total, pero se leyeron como las demás: {shown}. Use "
+                    f"{flag} para excluir una.",
                 ),
             )
     return skipped, notes
@@ -90,7 +92,7 @@ def _adds_up(
     groups: Sequence[list[int]],
     figures: Sequence[list[Cell]],
 ) -> bool:
-    """Whether, in some column of figures, each of the rows with this name is the sum of its group."""
+    """Return whether, in some column of figures, each of the rows with this name is the sum of its group."""
     pairs = [
         (row, [part for part in group if column.cells[part] not in totals])
         for group in groups

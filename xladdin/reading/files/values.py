@@ -1,4 +1,4 @@
-"""The columns of a file's table: what each holds, and its cells as real numbers, dates and text."""
+"""Converts the columns of a file's table to real numbers, dates and text."""
 
 import math
 import re
@@ -45,7 +45,10 @@ _BARE = {".": re.compile(r"[-+0-9.eE]*"), ",": re.compile(r"[-+0-9,eE]*"), None:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`position` counts the table's columns from 1. `header` is `None` where the file has none."""
+    """One column of a file's table.
+
+    `position` counts the table's columns from 1. `header` is `None` where the file has none.
+    """
 
     header: Cell
     aliases: Sequence[str]
@@ -78,7 +81,7 @@ def column_mark(cells: Sequence[Cell]) -> Mark | None:
 
 
 def typed_numbers(cells: Sequence[Cell], mark: Mark | None, where: Where) -> tuple[list[Cell], bool]:
-    """Floats and `None`, and whether they were written as percentages."""
+    """Return the cells as floats and `None`, and whether they were written as percentages."""
     texts = {cell for cell in cells if isinstance(cell, str)}
     if not texts and (plain := plain_numbers(cells)) is not None:
         return [None if math.isnan(value) else value for value in plain.tolist()], False
@@ -104,14 +107,14 @@ def typed_numbers(cells: Sequence[Cell], mark: Mark | None, where: Where) -> tup
         earlier, later = sorted(percent.values())
         one, other = quote(cells[later]), quote(cells[earlier])
         raise InputError(
-            f"only one of {one} and {other}, above it, has a percent sign; write them alike.",
+            f"only one of {one} and {other}, above it, has a percent sign; write both in the same way.",
             f"solo uno de {one} y {other}, más arriba, lleva signo de porcentaje; escríbalos igual.",
         ).at(where(later))
     return values, True in percent
 
 
 def _bare_numbers(texts: Iterable[str], mark: Mark | None) -> dict[str, float]:
-    """The fast path: texts with no thousands marks or signs around them."""
+    """Convert texts quickly if they have no thousands separators and no signs around them."""
     bare = [text for text in texts if _BARE[mark].fullmatch(text) and text.strip("-.")]
     with suppress(ValueError):
         values = [float(text.replace(",", ".")) for text in bare]
@@ -132,7 +135,7 @@ def not_a_number(cell: str, early: bool) -> InputError:
 def typed_dates(
     cells: Sequence[Cell], order: dates.Order | None, where: Where, gaps: bool
 ) -> tuple[list[Cell], dates.Order | None]:
-    """With `gaps`, a date may be missing."""
+    """Return the cells as dates. With `gaps`, a date may be missing."""
     rows = [
         row
         for row, cell in enumerate(cells)
@@ -148,21 +151,24 @@ def typed_dates(
 
 
 def typed_text(cells: Sequence[Cell]) -> list[Cell]:
-    """An error cell keeps its name, for the reader that needs this column to refuse."""
+    """Return the cells as text.
+
+    An error cell keeps its name, so that a reader that needs it can refuse it.
+    """
     return [
         None if cell is None else error_name(cell) or label(cell).replace("\u00a0", " ") for cell in cells
     ]
 
 
 def whole_codes(codes: list[Cell]) -> list[Cell]:
-    """A program that took the codes for numbers wrote 1101 as 1101.0, which is not account 11010."""
+    """Restore codes that a program saved as numbers: 1101.0 is account 1101, and not account 11010."""
     if all(cell is None or re.fullmatch(r"[0-9]+[.,]0+", str(cell)) for cell in codes):
         return [cell and re.split("[.,]", str(cell))[0] for cell in codes]
     return codes
 
 
 def with_numbers(cells: Sequence[Cell], labels: Sequence[Cell], mark: Mark | None) -> list[Cell]:
-    """Numbers among names stay numbers, as a sheet would hold them. A code such as 007 stays text."""
+    """Convert the numbers among names, as a sheet would. A code such as 007 stays text."""
 
     def number(cell: Cell) -> float | None:
         if not isinstance(cell, str):
@@ -176,7 +182,7 @@ def with_numbers(cells: Sequence[Cell], labels: Sequence[Cell], mark: Mark | Non
 
 
 def mixes_names(column: Column) -> bool:
-    """Whether numbers or dates share a column with names: buckets 0, 1-30, 31-60; terms 6M, 1, sight."""
+    """Return whether numbers or dates share a column with names, as in the terms 6M, 1 and sight."""
     names = {cell for cell in column.cells if isinstance(cell, str) and kind_of(cell) is Kind.TEXT}
     if not names:
         return False

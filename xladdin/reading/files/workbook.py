@@ -1,4 +1,4 @@
-"""Workbooks: .xlsx, .xls and .ods. Only stored values are read, and no macro runs."""
+"""Reads .xlsx, .xls and .ods workbooks. Only stored values are read, and no macro runs."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -22,7 +22,7 @@ _DATA_SHEETS = ("data", "datos")
 
 @dataclass(frozen=True)
 class Book:
-    """`sheets` tells whether each sheet is visible."""
+    """An open workbook. `sheets` tells whether each sheet is visible."""
 
     format: str
     sheets: dict[str, bool]
@@ -52,7 +52,7 @@ def read_workbook(content: bytes, sheet: str | None) -> Raw:
 
 
 def read_sheet(book: Book, sheet: str | None) -> Raw:
-    """The sheet asked for; else the one named Data or Datos; else the first that holds a table."""
+    """Read the sheet asked for, or else the one named Data or Datos, or else the first that holds a table."""
     ranked = sorted(book.visible, key=lambda name: fold(name) not in _DATA_SHEETS)
     for name in ranked if sheet is None else [find_sheet(sheet, list(book.sheets))]:
         grid = book.grid(name)
@@ -65,7 +65,7 @@ def read_sheet(book: Book, sheet: str | None) -> Raw:
 
 
 def sheet_names(content: bytes) -> list[str]:
-    """The visible sheets, to choose from. A text file has none."""
+    """Return the names of the visible sheets. A text file has none."""
     return open_workbook(content).visible if is_workbook(content) else []
 
 
@@ -88,7 +88,8 @@ def _opening() -> Iterator[None]:
         yield
     except (RiskbookError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # damage raises anything, even a Rust panic, which is no Exception
+    # A damaged file can raise anything, even a Rust panic, which is not an Exception.
+    except BaseException as error:
         raise InputError(
             "it is damaged, has a password, or is not .xlsx, .xls or .ods; save it again as .xlsx.",
             "está dañado, tiene contraseña o no es .xlsx, .xls u .ods; guárdelo de nuevo como .xlsx.",

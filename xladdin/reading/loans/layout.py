@@ -114,7 +114,7 @@ def find_layout(names: Sequence[str], head: Sequence[Sequence[Cell]], wanted: Wa
         unique = [name for name in unique if name not in dated]
         kept = [names[column] for column in others if names[column] not in (*dated, *unique)]
         asked = dict.fromkeys(map(vocabulary.unmarked, kept))
-        notes = ignored_note(dated, Text("as it holds dates", "porque contiene fechas"))
+        notes = ignored_note(dated, Text("because it holds dates", "porque contiene fechas"))
         notes += ignored_note(
             unique,
             Text(

@@ -1,1 +1,1 @@
-"""Checks of well-formed data for ordinary slips, by what the data is. The readers call them."""
+"""Checks well-formed data for common mistakes, according to its kind. The readers call these checks."""

@@ -1,4 +1,4 @@
-"""Account numbers that a spreadsheet has rounded, so that different accounts look like one."""
+"""Finds account numbers that a spreadsheet has rounded, so that different accounts look like one."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ ROUNDED = Text("long account numbers were rounded", "se redondearon los números
 
 
 def rounded_numbers(names: Iterable[str]) -> set[str]:
-    """The names written as 4.1E+15, and those of over 15 digits if every one of them ends in zeros."""
+    """Return the names written like 4.1E+15, and those of over 15 digits if all of them end in zeros."""
     distinct = {name for name in names if len(name) > _KEPT_DIGITS or "+" in name}
     long = set(filter(_LONG.fullmatch, distinct))
     cut = not any(name[_KEPT_DIGITS:].strip("0") for name in long)

@@ -1,6 +1,6 @@
 """Checks of one bucket's default rates, exposures, CCFs or LGDs over time.
 
-A small bucket's figures do leap and fall to zero, so each check asks more than that of a balance does.
+A small bucket's figures really do jump and fall to zero, so these checks are less strict than a balance's.
 """
 
 from dataclasses import replace
@@ -19,7 +19,7 @@ _A_REMNANT = 2e-4  # a rate under this is a few stray loans, and any move from i
 
 
 def lone_spike(series: Series) -> Finding | None:
-    """One value about ten times both its neighbours, or a tenth of them, in a series with no move like it."""
+    """Find one value about ten times both its neighbours, or a tenth of them, in a calm series."""
     moves = series.moves
     if len(series.values) < _LEAST_DATES or not (series.values > 0).all():
         return None
@@ -33,7 +33,10 @@ def lone_spike(series: Series) -> Finding | None:
 
 
 def spike_in_rate(series: Series) -> Finding | None:
-    """A write-off does cut a rate to a tenth, and the last loan of a bucket does take it to 1."""
+    """Find a spike in a default rate.
+
+    A write-off can cut a rate to a tenth, and a bucket's last loan can take it to 1, so neither counts.
+    """
     finding = lone_spike(series) or _record_spike(series)
     if finding and finding.row and not series.values[finding.row - 1] < series.values[finding.row] < 1:
         return replace(finding, remedy=None)
@@ -41,7 +44,7 @@ def spike_in_rate(series: Series) -> Finding | None:
 
 
 def _record_spike(series: Series) -> Finding | None:
-    """In a rate that swings widely, a tenfold error still shows as a value far above every other."""
+    """Find a value far above every other, which is how a tenfold error shows in a volatile rate."""
     values, at = series.values, int(series.values.argmax())
     if len(values) < 2 * _LEAST_DATES or not 0 < at < len(values) - 1 or values[at] == 1:
         return None
@@ -52,13 +55,13 @@ def _record_spike(series: Series) -> Finding | None:
 
 
 def doubtful_spike(series: Series) -> Finding | None:
-    """A spike that may well be true."""
+    """Find a spike that may be real, and so deserves only a caution."""
     finding = lone_spike(series)
     return finding and replace(finding, remedy=None)
 
 
 def lone_step(series: Series) -> Finding | None:
-    """One huge move that is not undone at once, as a change of unit or a wrong last value gives."""
+    """Find one huge move that is not undone at once, as a change of unit or a wrong last value gives."""
     sizes = np.abs(series.moves)
     if len(sizes) < _LEAST_DATES or not (series.values > 0).all() or lone_spike(series):
         return None
@@ -66,7 +69,8 @@ def lone_step(series: Series) -> Finding | None:
     # A stretch in another unit has a step at each end. A rate of 1 is the last loan of a bucket that closes.
     if sizes.max() < 2.5 * np.sort(sizes)[-3] or ends.min() < _A_REMNANT or ends.max() == 1:
         return None
-    # A book is bought or written off now and then, so a lasting tenfold step is doubted only while it is new.
+    # Loans are sometimes bought or written off, so a lasting tenfold step gets a caution only while it is
+    # recent.
     at = int(sizes.argmax())
     lasting = (
         at < len(sizes) - 3 and (at > 0 or ends[0] < ends[1]) and levels.find_spike(series.moves) is None
@@ -75,7 +79,7 @@ def lone_step(series: Series) -> Finding | None:
 
 
 def sudden_zeros(series: Series) -> Finding | None:
-    """Zeros in a series that otherwise stays well above zero, as a lookup or a formula filled down gives."""
+    """Find zeros in a series that otherwise stays well above zero, as a failed lookup gives."""
     values = series.values
     zeros = np.flatnonzero(values == 0)
     if not len(zeros) or zeros[0] < 2 or len(values) < _LEAST_DATES:
@@ -97,13 +101,14 @@ def sudden_zeros(series: Series) -> Finding | None:
 
 
 def lost_exposure(series: Series) -> Finding | None:
-    """An exposure that vanishes on the last date, which takes its bucket out of the book."""
+    """Find an exposure that drops to zero on the last date, which removes its bucket from the book."""
     values = series.values
     if values[-1] or values[-2] <= np.median(values[-13:-1]) / 2 or not values[-2]:
         return None
     shown = figure(values[-2])
     text = Text(
-        f"it drops from {shown.en} to zero on the last date, so the bucket is left out; check the lookup",
-        f"cae de {shown.es} a cero en la última fecha, y la cubeta se omite; revise la búsqueda",
+        f"it drops from {shown.en} to zero on the last date, so the bucket is left out; check the lookup "
+        "formula",
+        f"cae de {shown.es} a cero en la última fecha, y la cubeta se omite; revise la fórmula de búsqueda",
     )
     return Finding(text, len(values) - 1)

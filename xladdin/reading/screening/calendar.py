@@ -24,7 +24,7 @@ _SERIALS = (25_569, 58_440)  # 1970 to 2059
 
 
 def swapped_day_and_month(series: Series) -> Finding | None:
-    """Real dates that a spreadsheet set to the other order has read as month and day."""
+    """Find real dates whose day and month were swapped by a spreadsheet set to the other order."""
     if series.dates is None or len(series.dates) < LEAST_TO_JUDGE:
         return None
     order = np.argsort(series.origins, kind="stable")
@@ -34,21 +34,21 @@ def swapped_day_and_month(series: Series) -> Finding | None:
     if open_to_it.sum() < 3:
         return None
     months = (given.year.to_numpy() - 1970) * 12 + np.where(open_to_it, day, month) - 1
-    mended = months.astype("datetime64[M]").astype("datetime64[D]") + np.where(open_to_it, month, day) - 1
+    corrected = months.astype("datetime64[M]").astype("datetime64[D]") + np.where(open_to_it, month, day) - 1
     days = given.to_numpy().astype("datetime64[D]")
-    puts_in_order = _in_order(mended) and not _in_order(days)
-    # Once the rows are sorted, the trace that remains is business days that fall on weekends.
-    on_weekends = np.count_nonzero(~np.is_busday(days)) >= 8 and np.is_busday(mended).all()
+    puts_in_order = _in_order(corrected) and not _in_order(days)
+    # Once the rows are sorted, the only remaining sign is business days that fall on weekends.
+    on_weekends = np.count_nonzero(~np.is_busday(days)) >= 8 and np.is_busday(corrected).all()
     # The first of each month becomes the first twelve days of each January.
     only_january = (month == 1).all() and (day <= 12).all() and len(days) > 12
     if not (puts_in_order or on_weekends or only_january):
         return None
     at = int(open_to_it.argmax())
-    return _swapped(days[at], mended[at], int(order[at]))
+    return _swapped(days[at], corrected[at], int(order[at]))
 
 
 def months_as_days(series: Series) -> Finding | None:
-    """Monthly or quarterly closing dates that all fall in the first twelve days of one month."""
+    """Find monthly or quarterly closing dates that all fall in the first twelve days of one month."""
     days = series.dates
     if days is None or len(days) < 3 or days.month.nunique() > 1 or days.day.max() > 12:
         return None
@@ -59,17 +59,17 @@ def months_as_days(series: Series) -> Finding | None:
     return _swapped(days[at].date(), days[at].replace(month=days[at].day, day=days[at].month).date(), at)
 
 
-def _swapped(given: object, mended: object, row: int) -> Finding:
+def _swapped(given: object, corrected: object, row: int) -> Finding:
     text = Text(
-        f"day and month seem swapped: {given} would be {mended}",
-        f"el día y el mes parecen invertidos: {given} sería {mended}",
+        f"day and month seem swapped: {given} would be {corrected}",
+        f"el día y el mes parecen invertidos: {given} sería {corrected}",
     )
     remedy = Text("import the dates again in the right order", "importe las fechas con el orden correcto")
     return Finding(text, row, remedy)
 
 
 def dates_series(days: Iterable[Any], origins: Integers, unit: Text | None, marks: Iterable[str]) -> Series:
-    """The distinct dates of a long table, oldest first, each with the first row that has it."""
+    """Return the distinct dates of a long table, oldest first, each with the first row that has it."""
     index, first = np.unique(pd.DatetimeIndex(list(days)).to_numpy(), return_index=True)
     return Series(np.zeros(len(index)), "", origins[first], unit, pd.DatetimeIndex(index), tuple(marks))
 
@@ -80,7 +80,7 @@ def _in_order(days: np.ndarray) -> bool:
 
 
 def stray_date(series: Series) -> Finding | None:
-    """A first or last date far from all the others, as a mistyped year gives."""
+    """Find a first or last date far from all the others, as a mistyped year gives."""
     if series.dates is None or len(series.gaps) < LEAST_TO_JUDGE:
         return None
     for gap, row in ((series.gaps[-1], len(series.gaps)), (series.gaps[0], 0)):
@@ -95,7 +95,7 @@ def stray_date(series: Series) -> Finding | None:
 
 
 def mixed_frequency(series: Series) -> Finding | None:
-    """Daily rows joined to weekly or monthly ones, whose changes are larger."""
+    """Find daily rows joined to weekly or monthly ones, whose changes are larger."""
     count = len(series.gaps) // _STRETCH
     if count < 2:
         return None
@@ -111,7 +111,7 @@ def mixed_frequency(series: Series) -> Finding | None:
 
 
 def not_daily(series: Series) -> Finding | None:
-    """Weekly or monthly rows, where the figures are said to be for one day."""
+    """Find weekly or monthly rows where the figures are stated for one day."""
     if not len(series.gaps) or (usual := np.median(series.gaps)) <= _DAILY:
         return None
     return Finding(
@@ -123,7 +123,7 @@ def not_daily(series: Series) -> Finding | None:
 
 
 def long_gap(series: Series) -> Finding | None:
-    """A hole in the history, which one return spans."""
+    """Find a gap in the history that a single return spans."""
     if not len(series.gaps) or (longest := series.gaps.max()) <= max(_LONG_GAP, 3 * np.median(series.gaps)):
         return None
     row = series.row(int(series.gaps.argmax()) + 1)
@@ -135,7 +135,7 @@ def long_gap(series: Series) -> Finding | None:
 
 
 def dates_as_values(series: Series) -> Finding | None:
-    """A column of serial dates, or of days written as 20240131, among the values."""
+    """Find a column of serial dates, or of days written as 20240131, among the values."""
     values = series.values
     if len(values) < LEAST_TO_JUDGE or (values % 1 == 0).mean() < 0.95:
         return None
@@ -154,12 +154,12 @@ def dates_as_values(series: Series) -> Finding | None:
         f"the column holds dates: {series.values[first]:.0f} is {day}",
         f"la columna contiene fechas: {series.values[first]:.0f} es {day}",
     )
-    remedy = Text('head it "Date", or leave it out', 'titúlela "Fecha", o exclúyala')
+    remedy = Text('give it the header "Date", or leave it out', 'póngale el encabezado "Fecha", o exclúyala')
     return Finding(text, first, Text("leave it out", "exclúyala") if series.dates is not None else remedy)
 
 
 def part_of_the_date(series: Series) -> Finding | None:
-    """A column that gives each row's year, month or month's end, beside its date."""
+    """Find a column that gives each row's year, month or month's end, beside its date."""
     if series.dates is None or len(series.values) < LEAST_TO_JUDGE or (series.values % 1).any():
         return None
     values, days = series.values, series.dates

@@ -23,7 +23,7 @@ _NOTABLE_TIES = 0.1
 
 
 def not_a_liability(series: Series) -> Finding | None:
-    """A header that names an exchange rate, a count or an asset, among deposits or other funding."""
+    """Find a header that names an exchange rate, a count or an asset, among deposits or other funding."""
     what = _NO_BALANCE.get(measure_of(series.name) or "")
     if what is None or is_verified(series.name):
         return None
@@ -76,7 +76,7 @@ def tie_notes(frame: pd.DataFrame) -> list[Text]:
     shown = listed(tied).en
     return [
         Text(
-            f"Ties share their average rank. Rows with the commonest value: {shown}.",
-            f"Los empates comparten su rango promedio. Filas con el valor más común: {shown}.",
+            f"Tied values share their average rank. Share of rows with the most common value: {shown}.",
+            f"Los empates comparten su rango promedio. Proporción de filas con el valor más común: {shown}.",
         )
     ]

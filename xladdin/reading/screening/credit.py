@@ -24,7 +24,7 @@ from xladdin.reading.screening.summaries import screen_names
 _HIGH_RATE, _HIGH_UNDER_A_PERCENT_SIGN = 0.25, 0.1
 _FEW_DEFAULTS = 5  # on a usual date; with fewer, chance alone gives dates with none
 _LOW_LGD = 0.15
-_LARGE_MOVE = 3  # no check of a series fires on a smaller factor, so most series need none
+_LARGE_MOVE = 3  # no check reacts to a smaller factor, so most series can skip them
 _COMMON_MOVE = 2.5
 _LEAVE_OUT = Text("leave its rows out", "excluya sus filas")
 _SUMS_UP = {
@@ -48,7 +48,10 @@ def as_fractions(records: Records) -> Records:
 
 
 def screen_book(history: History, records: Records, rows: Integers, earlier: str) -> list[Text]:
-    """`rows` has the position in `records` of each date and bucket. `earlier` is the table's own notes."""
+    """Check a credit history.
+
+    `rows` has the position in `records` of each date and bucket. `earlier` holds the table's own notes.
+    """
     marks = (*records.headers.values(), earlier)
     notes = _summaries(history, records, rows[-1], marks)
     if isinstance(history.dates[0], pd.Timestamp):
@@ -86,7 +89,7 @@ def _summaries(history: History, records: Records, last: Integers, marks: Sequen
 
 
 def _columns(history: History, records: Records, earlier: str) -> list[Text]:
-    """Whole columns that are in another unit, or under one another's header."""
+    """Find whole columns that are in another unit, or under each other's header."""
     notes, frame, header = [], records.frame, records.headers.get("default_rate", "")
     rates = history.values["default_rate"]
     performing = (rates < 1).any(axis=0)  # a bucket of loans in default has a rate of 1
@@ -102,10 +105,11 @@ def _columns(history: History, records: Records, earlier: str) -> list[Text]:
             notes.append(slip(finding, SWAP_THEM, "", [header, records.headers["lgd"], earlier]))
         elif header and rate > (_HIGH_UNDER_A_PERCENT_SIGN if says_percent(header) else _HIGH_RATE):
             finding = Text(
-                f"the book's default rate is about {shown.en}, which is read as {rate:.0%}; check that it is "
-                "not in percent, the share of good loans, or another column.",
-                f"la tasa de incumplimiento de la cartera ronda {shown.es}, que se lee como {rate:.0%};"
-                " revise que no sea un porcentaje, la fracción de créditos sanos, u otra columna.",
+                f"the book's default rate is about {shown.en}, which is read as {rate:.0%}; check that "
+                "the column is not in percent, is not the share of good loans, and is the right one.",
+                f"la tasa de incumplimiento de la cartera ronda {shown.es}, que se lee como {rate:.0%}; "
+                "revise que la columna no esté en porcentaje, no sea la fracción de créditos sanos y sea "
+                "la correcta.",
             )
             notes.append(doubt(finding))
     if "accounts" in frame and "exposure" in records.headers:
@@ -156,6 +160,6 @@ def _log_moves(values: Floats) -> Floats:
 
 
 def _moves_with_others(moves: Floats, bucket: int) -> bool:
-    """Whether the other buckets' rates also leap when this one does, as they do in a crisis."""
+    """Return whether the other buckets' rates also jump when this one does, as they do in a crisis."""
     others = np.delete(moves[moves[:, bucket].argmax()], bucket)
     return len(others) > 0 and bool(np.median(others) > np.log(_COMMON_MOVE))

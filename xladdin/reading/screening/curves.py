@@ -21,14 +21,15 @@ _USUAL_DECAYS = (0.0609, 0.7308)
 
 
 def history_notes(panel: Panel) -> list[Text]:
-    """What can be told of a history before its conventions are known."""
+    """Run the checks of a history that do not depend on its conventions."""
     rates = panel.frame.to_numpy()
     notes = panel.screened([samples.missing_code])
     full = np.flatnonzero(~np.isnan(rates).any(axis=0))
     if len(rates) < 2:
         return notes
     order = np.argsort(panel.origins, kind="stable")
-    for each in _summary_rows(rates[np.ix_(order, full)])[:1]:
+    if summaries := _summary_rows(rates[np.ix_(order, full)]):
+        each = summaries[0]
         row, column = int(order[each.row]), full[each.column]
         notes.append(slip(summary_text(each, rates[row, column]), REMOVE_IT, panel.place(row), panel.names))
     notes += _summary_column(rates[:, full], [panel.names[at] for at in full])
@@ -43,7 +44,10 @@ def history_notes(panel: Panel) -> list[Text]:
 
 
 def _summary_rows(rates: Floats) -> list[Summary]:
-    """A row counts if it sums up the first maturity and the last alike, or averages them all but roughly."""
+    """Find the rows that total or average the others.
+
+    A row counts if it summarises both the first maturity and the last, or roughly averages every maturity.
+    """
     if not rates.size:
         return []
     shortest, longest = (summary_rows(rates[:, [at]]) for at in (0, -1))
@@ -78,7 +82,7 @@ def _summary_column(rates: Floats, names: Sequence[str]) -> list[Text]:
 
 
 def curve_notes(maturities: Floats, rates: Floats, where: Where, headers: Sequence[str]) -> list[Text]:
-    """What can be told of one curve before its conventions are known. A labelled maturity is NaN."""
+    """Run the checks of one curve that do not depend on its conventions. A labelled maturity is NaN."""
     quoted = rates[~np.isnan(rates)]
     notes = [
         slip(summary_text(each, rates[each.row]), REMOVE_IT, where(each.row), headers)
@@ -99,7 +103,7 @@ def curve_notes(maturities: Floats, rates: Floats, where: Where, headers: Sequen
 
 
 def _usual_terms(values: Floats) -> Flags:
-    """Whether each number is a usual count of years, months or days."""
+    """Return whether each number is a usual count of years, months or days."""
     months = (values < 1) & (np.abs(12 * values - np.rint(12 * values)) < 0.05)
     days = np.any([values % step == 0 for step in (7, 12, 21, 30, 365)], axis=0)
     return np.asarray(months | ((values <= 60) & (values % 0.5 == 0)) | days)
@@ -140,8 +144,9 @@ def tau_doubts(tau: float, least: float = 0.0, most: float = np.inf) -> tuple[Te
     shown, inverse = figure(tau), figure(float(f"{1 / tau:.3g}"))
     if tau > most:
         text = Text(
-            f"tau is {shown.en}, far beyond the maturities; check that it is in their unit.",
-            f"tau es {shown.es}, mucho más que los plazos; revise que esté en su misma unidad.",
+            f"tau is {shown.en}, which is far beyond the maturities; check that it is in the same unit as "
+            "they are.",
+            f"tau es {shown.es}, mucho más que los plazos; revise que esté en la misma unidad que ellos.",
         )
     else:
         text = Text(

@@ -1,4 +1,4 @@
-"""The checks that each kind of series gets, the surest first. docs/files.md describes them."""
+"""Lists the checks for each kind of series, with the most certain first. docs/files.md describes them."""
 
 from xladdin.reading.screening import buckets, calendar, columns, levels, parameters, returns, samples
 from xladdin.reading.screening.series import Check
@@ -86,7 +86,7 @@ VOLATILITY: Checks = (
     levels.percent_among_fractions,
     levels.zero_for_missing,
 )
-# A small bank's cash does leap tenfold and back, so that is only a caution.
+# A small bank's cash really can jump tenfold and back, so that is only a caution.
 LIQUID_ASSETS: Checks = (samples.missing_code, levels.change_of_scale, levels.zero_for_missing)
 
 # The distinct dates of a long table.

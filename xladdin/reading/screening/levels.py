@@ -17,7 +17,7 @@ _CALM = 5  # a spike is this many times the series' large moves, so an erratic s
 
 
 def find_spike(moves: Floats) -> int | None:
-    """Among log changes, the first that is huge and is undone within a few rows."""
+    """Find the first log change that is huge and is reversed within a few rows."""
     large = np.flatnonzero(np.abs(moves) > _SPIKE)
     if len(large) < 2:
         return None
@@ -28,13 +28,13 @@ def find_spike(moves: Floats) -> int | None:
 
 
 def _large_move(moves: Floats) -> float:
-    """What one move in ten exceeds, leaving aside the two that are in question."""
+    """Return the size that one move in ten exceeds, ignoring the two moves in question."""
     others = np.sort(np.abs(moves))[:-2]
     return float(others[int(0.9 * len(others))]) if len(others) else 0.0
 
 
 def spike(series: Series) -> Finding | None:
-    """A value that is many times its neighbours, or a small part of them."""
+    """Find a value that is many times its neighbours, or a small fraction of them."""
     if (at := find_spike(series.moves)) is None:
         return None
     return Finding(spike_text(series, at), at + 1, CORRECT_IT)
@@ -46,7 +46,7 @@ def spike_text(series: Series, before: int) -> Text:
 
 
 def change_of_scale(series: Series, factor: float = 7) -> Finding | None:
-    """A huge move in a calm series, as a change of unit gives."""
+    """Find a huge move in a calm series, as a change of unit gives."""
     sizes = np.abs(series.moves)
     at = int(sizes.argmax())
     if sizes[at] < np.log(factor) or sizes[at] < _CALM * _large_move(series.moves):
@@ -60,17 +60,17 @@ def change_of_scale(series: Series, factor: float = 7) -> Finding | None:
 
 
 def change_of_unit(series: Series) -> Finding | None:
-    """The same for a balance, which may truly leap tenfold."""
+    """Find a change of unit in a balance, which may really jump tenfold."""
     return change_of_scale(series, 50)
 
 
 def percent_among_fractions(series: Series) -> Finding | None:
-    """The same for a volatility, which is a fraction."""
+    """Find a percentage among volatilities, which are fractions."""
     return change_of_unit(series) if series.values.max() > 1 else None
 
 
 def zero_for_missing(series: Series) -> Finding | None:
-    """A few zeros in a series that is otherwise far from zero, as a failed lookup gives."""
+    """Find a few zeros in a series that is otherwise far from zero, as a failed lookup gives."""
     values = series.values
     drops = np.flatnonzero((values[1:] == 0) & (values[:-1] > 0))
     if not len(drops) or len(values) < LEAST_TO_JUDGE or (values == 0).mean() > 0.25:
@@ -87,7 +87,7 @@ def zero_for_missing(series: Series) -> Finding | None:
 
 
 def price_jump(series: Series) -> Finding | None:
-    """What looks like a split or a typing error, and would pass for a bad day."""
+    """Find what looks like a split or a typing error, and would otherwise count as a bad day."""
     sizes = np.abs(series.moves)
     at = int(sizes.argmax())
     if sizes[at] <= np.log(SPLIT) or find_spike(series.moves) in (at - 1, at):
@@ -103,20 +103,20 @@ def price_jump(series: Series) -> Finding | None:
 
 
 def filled_forward(series: Series) -> Finding | None:
-    """One value repeated down many rows of a series that otherwise moves."""
+    """Find one value repeated down many rows of a series that otherwise moves."""
     if not (run := unlikely_run(np.diff(series.values) == 0)):
         return None
     text = Text(
-        f"{run[1]:,} rows repeat the one before, which lowers the risk; clear them if they have no data",
-        f"{run[1]} filas repiten la anterior, lo que reduce el riesgo; vacíelas si no tienen datos",
+        f"{run[1]:,} rows repeat the one before, which understates the risk; clear them if they have no data",
+        f"{run[1]} filas repiten la anterior, lo que subestima el riesgo; vacíelas si no tienen datos",
     )
     return Finding(text, run[0] + 1)
 
 
 def not_prices(series: Series) -> Finding | None:
-    """Volumes, or returns plus one, where prices belong."""
+    """Find volumes, or returns plus one, that were given in place of prices."""
     values = series.values
-    # By ranks, so that one wrong price does not hide how each follows the last.
+    # Ranks are used so that one wrong price does not hide how each price follows the last.
     unrelated = len(values) >= 50 and np.ptp(values) > 0 and persistence(average_ranks(values)) < 0.25
     if not unrelated and measure_of(series.name) not in ("volume", "count"):
         return None

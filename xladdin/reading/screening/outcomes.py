@@ -3,18 +3,18 @@
 | How sure | Outcome |
 |---|---|
 | Only one reading makes sense | The reader uses it, and returns a plain `Text` as a note |
-| Almost surely a slip | `slip`: a refusal, unless the user has marked the column `(verified)` |
+| Almost surely a mistake | `slip`: a refusal, unless the user has marked the column `(verified)` |
 | Doubtful | `doubt`: a caution |
 
 The mark is part of the data, so it goes wherever the data goes: into a formula, a template, a report or the
 function that reads this one's result. It also covers rows that are added later, so it never silences a
-finding. It turns the refusal into a caution, which is the auditor's trace.
+finding. It turns the refusal into a caution, which the auditor can see.
 """
 
 from collections.abc import Sequence
 
 from engine.errors import InputError
-from engine.text import CAUTION, Text, is_caution
+from engine.text import CAUTION, Text, figure_text, is_caution
 from engine.vocabulary import is_verified
 
 MARK = Text("(verified)", "(verificado)")
@@ -24,7 +24,7 @@ REMOVE_IT = Text("leave that row out", "excluya esa fila")
 
 
 def doubt(finding: Text, place: Text | str = "") -> Text:
-    """A caution. `finding` starts in lower case and ends with a full stop."""
+    """Return a caution. `finding` starts in lower case and ends with a full stop."""
     return CAUTION + (finding.prefixed(place) if place else finding)
 
 
@@ -37,39 +37,39 @@ def slip(finding: Text, remedy: Text, place: Text | str, headers: str | Sequence
     names = [headers] if isinstance(headers, str) else list(headers)
     if any(map(is_verified, names)):
         kept = Text(
-            f"; kept, as the header says {MARK.en}.", f"; se conserva, pues el encabezado dice {MARK.es}."
+            f"; it was kept, because the header says {MARK.en}.",
+            f"; se conserva, porque el encabezado dice {MARK.es}.",
         )
         return doubt(finding + kept, place)
     how = Text(f"put {MARK.en} in its header", f"ponga {MARK.es} en su encabezado")
     if not any(name and not name.startswith("series_") for name in names):
-        how = Text(f"head its column {MARK.en}", f"titule su columna {MARK.es}")
+        how = Text(f"give its column the header {MARK.en}", f"ponga a su columna el encabezado {MARK.es}")
     way = Text(
-        f". If it is true, {how.en}, or use --verified NAME, to go on with a caution.",
-        f". Si es cierto, {how.es}, o use --verified NOMBRE, y queda como precaución.",
+        f". If the value is true, {how.en}, or use --verified NAME, to continue with a caution.",
+        f". Si el valor es cierto, {how.es}, o use --verified NOMBRE, para continuar con una precaución.",
     )
     refusal = InputError.of(finding + "; " + remedy + way)
     raise refusal.at(place) if place else refusal
 
 
 def at_most(cautions: Sequence[Text], most: int = 5) -> list[Text]:
-    """The first cautions, and a count of the others."""
+    """Return the first cautions, and a count of the others."""
     if (more := len(cautions) - most) <= 0:
         return list(cautions)
-    rest = Text(f"{more} more findings like these.", f"{more} hallazgos más como estos.")
+    rest = Text(f"there are {more} more findings like these.", f"hay {more} hallazgos más como estos.")
     return [*cautions[:most], doubt(rest)]
 
 
 def swapped(one: str, other: str) -> Text:
-    """The finding that two columns are under each other's header."""
+    """Return the finding that two columns are under each other's header."""
     return Text(f"{one} and {other} seem swapped", f"{one} y {other} parecen intercambiadas")
 
 
 def passed_on(cell: object) -> tuple[Text, ...]:
-    """The cautions in the notes of another function's result, which hold for whatever is computed from it."""
+    """Return the cautions in another function's notes, which also apply to anything computed from it."""
     return (Text(cell, cell),) if isinstance(cell, str) and is_caution(cell) else ()
 
 
 def figure(value: float) -> Text:
-    """A number as a message quotes it."""
-    shown = f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
-    return Text(shown, shown.replace(".", ","))
+    """Write a number for a message, with the decimal mark of each language."""
+    return figure_text(value, ".0f" if 1e5 <= abs(value) < 1e15 else ".6g")

@@ -9,7 +9,11 @@ from xladdin.reading.screening.series import Finding, Series
 
 
 def in_percent(series: Series) -> Finding | None:
-    """It is a slip if most values are over 1. One small source may truly be, so a few must be over 2."""
+    """Find percentages that were typed where fractions belong.
+
+    They are refused if most values are over 1. One small source may really be, so a few values must be over
+    2.
+    """
     sizes = np.abs(series.values)
     mostly = (sizes > 1).mean() > 0.5
     over = sizes > (1 if mostly else 2)
@@ -25,7 +29,7 @@ def in_percent(series: Series) -> Finding | None:
 
 
 def swapped_pd_and_lgd(pd: Floats, lgd: Floats) -> list[Text]:
-    """A probability the size of a usual LGD, beside an LGD under every floor of Basel's for retail loans."""
+    """Find a PD the size of a usual LGD, beside an LGD below every Basel floor for retail loans."""
     if not 0.2 <= np.median(pd) < 1 or not 0 < np.median(lgd) < 0.05:
         return []
     return [doubt(swapped("pd", "lgd") + ".")]

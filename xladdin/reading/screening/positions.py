@@ -1,4 +1,4 @@
-"""What a table of positions may have lost or misstated, although each row can be read."""
+"""Checks a table of positions for missing or misstated terms, even though each row can be read."""
 
 from collections.abc import Mapping, Sequence
 
@@ -63,7 +63,7 @@ def amount_notes(records: Records, labels: Sequence[str]) -> list[Text]:
 
 
 def maturity_notes(entries: Entries, place: Where) -> list[Text]:
-    """A position that pays coupons and has no time left, as a failed lookup of its maturity gives."""
+    """Find a position that pays coupons and has no time left, as a failed lookup of its maturity gives."""
     terms = entries.contracts
     none_left = entries.maturities.array(np.bool_, lambda each: isinstance(each, Term) and not each.count)
     found = none_left & ~terms.sight & (terms.amount > 0) & (terms.per_year > 0)
@@ -75,7 +75,10 @@ def maturity_notes(entries: Entries, place: Where) -> list[Text]:
 
 
 def position_notes(terms: Contracts, headers: Mapping[str, str], left_out: bool) -> list[Text]:
-    """`headers` has the header of each column that was read, and `left_out` says that others were not."""
+    """Check the positions' terms.
+
+    `headers` has the header of each column that was read, and `left_out` says that others were not.
+    """
     notes = _rate_doubts(terms) or _odd_rate(terms)
     has_rates = bool({"rate", "effective_rate", "rate_type"} & set(headers))
     if len(terms) > 1 and "side" not in headers and (terms.amount >= 0).all():
@@ -98,7 +101,7 @@ def _sentence(finding: Text) -> Text:
 
 
 def _odd_rate(terms: Contracts) -> list[Text]:
-    """A loan whose rate is zero or a small part of all the others', or many times them."""
+    """Find a loan whose rate is zero, a small fraction of all the others, or many times them."""
     loans = np.flatnonzero((terms.amount > 0) & (terms.per_year > 0) & ~np.isnan(terms.rate))
     rates = terms.rate[loans]
     if len(loans) < samples.LEAST_TO_JUDGE or len(set(terms.currency[loans])) > 1:
@@ -109,8 +112,10 @@ def _odd_rate(terms: Contracts) -> list[Text]:
         return []
     name, shown = terms.name[loans[odd][0]], figure(100 * rates[odd][0])
     text = Text(
-        f"{name} pays {shown.en}% a year, far from the other assets; check its rate and that rate's unit.",
-        f"{name} paga {shown.es}% anual, lejos de los demás activos; revise su tasa y la unidad de esta.",
+        f"{name} pays {shown.en}% a year, which is far from the other assets; check its rate and that "
+        "rate's unit.",
+        f"{name} paga {shown.es}% anual, muy lejos de los demás activos; revise su tasa y la unidad de "
+        "esa tasa.",
     )
     return [doubt(text)]
 

@@ -1,6 +1,6 @@
-"""Checks of each quote of a curve against its neighbours: the days around it, and the maturities beside it.
+"""Checks each quote of a curve against the days around it and the maturities beside it.
 
-Rates near zero do leap tenfold and touch zero, so a finding also needs a gap of so many percentage points.
+Rates near zero really do jump tenfold and touch zero, so a finding also needs a gap in percentage points.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,7 +17,7 @@ from xladdin.reading.screening.outcomes import CORRECT_IT, doubt, figure, slip
 _POINT = 0.01
 _TIMES = 5  # a decimal point out of place is 10
 _LONGEST_SPIKE = 5
-# A change above both is doubted. The largest in a day of the US Treasury's curves of 1990-2024 is 0.0106.
+# A change above both gets a caution. The largest daily change in US Treasury curves of 1990-2024 is 0.0106.
 _JUMP, _JUMP_IN_MEAN_CHANGES = 1.5 * _POINT, 15
 # With the highest rate outside these, a wrong unit is more likely than not. Some markets are outside them, so
 # they only raise a caution. Cells that show 60% hold 0.6, which as a percentage is a plausible 0.6%.
@@ -26,10 +26,10 @@ _USUAL_HIGHEST_RATE = {Unit.FRACTION: (0.0, 1.0), Unit.PERCENT: (0.015, 2.0), Un
 
 @dataclass(frozen=True)
 class Surface:
-    """Quotes as (days, maturities), both ascending: as they were `written`, and as `rates` in fractions.
+    """The quotes as arrays of (days, maturities), both ascending.
 
-    `place` names a cell, and `headers` gives those whose mark would verify a column. Forward rates are
-    `jagged`: one may be far from the next.
+    `written` holds them as given, and `rates` as fractions. `place` names a cell, and `headers` gives the
+    headers whose mark would verify a column. Forward rates are `jagged`: one may be far from the next.
     """
 
     written: Floats
@@ -41,12 +41,12 @@ class Surface:
 
     @cached_property
     def quoted(self) -> Floats:
-        """The rates without the zeros, which may stand for nothing."""
+        """The rates without the zeros, which may stand for missing values."""
         return np.where(self.rates == 0, np.nan, self.rates)
 
     @cached_property
     def beside(self) -> tuple[Floats, Floats]:
-        """The least and the most that each rate should be in size, judging by that day's other maturities."""
+        """The smallest and largest size expected of each rate, judging by that day's other maturities."""
         logs = np.broadcast_to(np.log(np.maximum(self.maturities, 1e-3)), self.rates.shape)
         sides = []
         for step in (1, -1):
@@ -68,7 +68,7 @@ class Surface:
 
 
 def _earlier(values: Floats) -> Integers:
-    """Along each row, the column of the last value before each one, or -1."""
+    """Return, along each row, the column of the last value before each one, or -1."""
     latest = np.maximum.accumulate(np.where(np.isnan(values), -1, np.arange(values.shape[1])), axis=1)
     return np.column_stack([np.full(len(values), -1), latest[:, :-1]])
 
@@ -83,7 +83,10 @@ def _latest(flags: Flags) -> tuple[int, int]:
 
 
 def screen_quotes(surface: Surface, days: int) -> list[Text]:
-    """Return the cautions, or raise the first refusal. Mere jumps count in the last `days` rows, or all."""
+    """Return the cautions, or raise the first refusal.
+
+    Plain jumps are sought in the last `days` rows, or all.
+    """
     notes, explained = [], np.zeros(surface.rates.shape, dtype=np.bool_)
     with np.errstate(all="ignore"):
         for check in (_spikes, _new_unit, _out_of_line, _zeros):
@@ -98,7 +101,7 @@ Found = Iterator[tuple[Flags, Text]]
 
 
 def _spikes(surface: Surface, explained: Flags) -> Found:
-    """A rate that leaps to many times, or a small part of, what it was, and comes back."""
+    """Find a rate that jumps to many times its level, or to a small fraction of it, and comes back."""
     for column, rates in enumerate(surface.quoted.T):
         rows = np.flatnonzero(~np.isnan(rates))
         moves, gaps = np.diff(np.log(np.abs(rates[rows]))), np.abs(np.diff(rates[rows]))
@@ -122,7 +125,7 @@ def _spikes(surface: Surface, explained: Flags) -> Found:
 
 
 def _new_unit(surface: Surface, explained: Flags) -> Found:
-    """A whole curve that is ten, a hundred or ten thousand times the one before, or that much smaller."""
+    """Find a whole curve that is 10, 100 or 10,000 times the one before, or that much smaller."""
     powers = np.diff(np.log10(np.abs(surface.quoted)), axis=0)
     known = ~np.isnan(powers)
     whole = np.rint(np.nansum(powers, axis=1) / known.sum(axis=1))
@@ -143,7 +146,7 @@ def _new_unit(surface: Surface, explained: Flags) -> Found:
 
 
 def _out_of_line(surface: Surface, explained: Flags) -> Found:
-    """A rate that is many times, or a small part of, those at the maturities beside it."""
+    """Find a rate that is many times, or a small fraction of, the rates at the maturities beside it."""
     if surface.jagged:
         return
     (least, most), sizes = surface.beside, np.abs(surface.quoted)
@@ -167,11 +170,16 @@ def _out_of_line(surface: Surface, explained: Flags) -> Found:
         if sure.any():
             yield suspects, slip(text, CORRECT_IT, place, surface.headers(column))
         else:
-            yield suspects, doubt(text + Text("; check it and its unit.", "; revise valor y unidad."), place)
+            yield (
+                suspects,
+                doubt(
+                    text + Text("; check the value and its unit.", "; revise el valor y su unidad."), place
+                ),
+            )
 
 
 def _zeros(surface: Surface, explained: Flags) -> Found:
-    """A zero, as a failed lookup gives, where the rates around it are well clear of zero."""
+    """Find a zero, as a failed lookup gives, where the rates around it are well clear of zero."""
     zeros = surface.rates == 0
     if not zeros.any():
         return
@@ -199,7 +207,7 @@ def _zeros(surface: Surface, explained: Flags) -> Found:
 
 
 def _jumps(surface: Surface, explained: Flags, days: int) -> list[Text]:
-    """One mistyped digit would set the VaR by itself."""
+    """Find unusually large jumps, since one mistyped digit would set the VaR by itself."""
     changes = np.abs(np.diff(np.where(explained, np.nan, surface.rates), axis=0))
     if np.isnan(changes).all():
         return []
@@ -221,7 +229,7 @@ def _jumps(surface: Surface, explained: Flags, days: int) -> list[Text]:
 
 
 def likely_unit(written: Floats) -> Unit:
-    """The unit in which the checks take rates whose own is not stated. No result is computed in it."""
+    """Return the unit that the checks assume for rates with no stated unit. No result is computed in it."""
     highest = float(np.nanquantile(np.abs(written), 0.75))
     if highest > 150:
         return Unit.BP
@@ -249,7 +257,7 @@ def unit_doubts(rates: Floats, unit: Unit) -> tuple[Text, ...]:
 
 
 def _truly_low(rates: Floats, highest: float) -> bool:
-    """Whether rates under 1.5% would make no sense a hundred times larger: too steep, or too coarse."""
+    """Return whether rates under 1.5% would be too steep or too coarse if 100 times larger."""
     known = rates[~np.isnan(rates)]
     lowest = float(known[known != 0].min())
     steep = highest / lowest if lowest > 0 else np.inf

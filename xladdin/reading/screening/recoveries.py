@@ -27,7 +27,7 @@ COSTS_EXCEED = swapped("recovery", "cost") + Text(
 
 
 def screen_recoveries(grid: Grid, records: Records, days: pd.DatetimeIndex | None) -> list[Text]:
-    """`days` has each row's date of default, if there are any."""
+    """Check the recoveries. `days` has each row's date of default, if the table gives them."""
     frame, headers = records.frame, records.headers
     marks = [headers["ead"], headers["recovery"], *headers.values()]
     amounts = frame[["ead", "recovery"]].to_numpy()
@@ -45,7 +45,7 @@ def screen_recoveries(grid: Grid, records: Records, days: pd.DatetimeIndex | Non
 
 
 def _summary_labels(grid: Grid, records: Records) -> list[str]:
-    """Each row's word for a total or an average, from any column, even one that is not read."""
+    """Return each row's word for a total or an average, from any column, even one that is not read."""
     numbers = origins(grid, np.arange(grid.height)).tolist()
     used = set(records.origins.tolist())
     labels: dict[int, str] = {}
@@ -103,9 +103,10 @@ def _amounts(records: Records) -> list[Text]:
     later_payments = "months" in frame and "account" not in frame and (ead == 0).mean() > 0.1
     if (lost := (ead == 0) & (recovery > 0)).any() and ead.any() and not later_payments:
         finding = Text(
-            f"ead is 0 beside a recovery, which lowers the LGD; check the lookup. Such rows: {lost.sum():,}.",
-            f"ead es 0 junto a una recuperación, lo que baja la LGD; revise la búsqueda. "
-            f"Filas así: {lost.sum()}.",
+            "ead is 0 beside a recovery, which understates the LGD; check the lookup formula. Rows like "
+            f"this: {lost.sum():,}.",
+            "ead es 0 junto a una recuperación, lo que subestima la LGD; revise la fórmula de búsqueda. "
+            f"Filas como esta: {lost.sum()}.",
         )
         notes.append(doubt(finding, records.place(int(lost.argmax()))))
     most, paid = recovery.max(), np.count_nonzero(recovery)
@@ -113,8 +114,9 @@ def _amounts(records: Records) -> list[Text]:
         (most <= 1 and np.median(ead) > 50) or (most <= 100 and paid >= _FEW and np.median(ead) > 2_000)
     ):
         finding = Text(
-            f"no recovery is over {figure(most).en}; they are amounts, so multiply a rate by its ead.",
-            f"ninguna recuperación pasa de {figure(most).es}; son montos, así que multiplique cada "
+            f"no recovery is over {figure(most).en}; recoveries must be amounts, so multiply each rate by "
+            "its ead.",
+            f"ninguna recuperación pasa de {figure(most).es}; deben ser montos, así que multiplique cada "
             "tasa por su ead.",
         )
         notes.append(doubt(finding))
@@ -122,8 +124,10 @@ def _amounts(records: Records) -> list[Text]:
         notes.append(doubt(COSTS_EXCEED))
     if "months" in frame and (usual := frame["months"].median()) > _LONGEST_WORKOUT:
         finding = Text(
-            f"months is about {usual:.0f}; give the months since the default, not days or dates.",
-            f"months ronda {usual:.0f}; indique los meses desde el incumplimiento, no días ni fechas.",
+            f"the column months is usually about {usual:.0f}; give the months since the default, not days "
+            "or dates.",
+            f"la columna months ronda {usual:.0f}; indique los meses desde el incumplimiento, no días ni "
+            "fechas.",
         )
         notes.append(doubt(finding))
     return notes

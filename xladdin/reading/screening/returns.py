@@ -22,7 +22,7 @@ _STRETCH, _OTHER_UNIT = 15, 25
 
 
 def _units(values: Floats) -> list[float]:
-    """Of fractions and percent, those in which most of these values could be returns."""
+    """Return the units, fraction or percent, in which most of these values could be returns."""
     moving = np.abs(values[values != 0])
     if len(moving) < LEAST_TO_JUDGE:
         return []
@@ -57,21 +57,21 @@ def if_signed(check: Check, *signs: int) -> Check:
 
 
 def total_loss(series: Series) -> Finding | None:
-    """A return of exactly -100%, which a formula gives against a blank or zero price."""
+    """Find a return of exactly -100%, which a formula gives against a blank or zero price."""
     values = series.values
     for unit in _units(values[(values != -1) & (values != -100)]):
         wiped = values == -unit
         if wiped.any() and np.abs(values[~wiped]).max() < 0.6 * unit:
             text = Text(
-                "the return is -100%, as a formula gives when its price is blank",
-                "el retorno es -100%, como da una fórmula cuando su precio está vacío",
+                "the return is -100%, which is what a formula gives when its price is blank",
+                "el retorno es -100%, que es lo que da una fórmula cuando su precio está vacío",
             )
             return Finding(text, int(wiped.argmax()), REMOVE_IT)
     return None
 
 
 def spike_in_returns(series: Series) -> Finding | None:
-    """The two huge returns, one undoing the other, that a single wrong price gives."""
+    """Find two huge returns, one reversing the other, as a single wrong price gives."""
     values = series.values
     if np.abs(values).max() < 1.5:
         return None
@@ -80,15 +80,15 @@ def spike_in_returns(series: Series) -> Finding | None:
             if (at := find_spike(moves)) is not None:
                 shown = figure(values[at])
                 text = Text(
-                    f"the return jumps to {shown.en} and is then undone, as one wrong price would cause",
-                    f"el retorno salta a {shown.es} y luego se revierte, como causaría un precio errado",
+                    f"the return jumps to {shown.en} and is then undone, which suggests one wrong price",
+                    f"el retorno salta a {shown.es} y luego se revierte, lo que sugiere un precio errado",
                 )
                 return Finding(text, at, Text("correct that price", "corrija ese precio"))
     return None
 
 
 def extreme_return(series: Series) -> Finding | None:
-    """A return the size of a split, or one that dwarfs the other large returns."""
+    """Find a return the size of a split, or one that dwarfs the other large returns."""
     values, sizes = series.values, np.abs(series.values)
     moving = np.sort(sizes[sizes > 0])
     if len(moving) < LEAST_TO_JUDGE:
@@ -102,7 +102,7 @@ def extreme_return(series: Series) -> Finding | None:
 
 
 def mixed_units(series: Series) -> Finding | None:
-    """Returns in percent pasted under returns in fractions, or the reverse."""
+    """Find returns in percent pasted under returns in fractions, or the reverse."""
     rows = np.flatnonzero(series.values)
     if len(rows) < 2 * _STRETCH:
         return None
@@ -115,45 +115,50 @@ def mixed_units(series: Series) -> Finding | None:
         return None
     times = np.exp(steps[at])
     text = Text(
-        f"near here the size of the values changes {times:.0f} times; check that all are in one unit",
-        f"cerca de aquí el tamaño de los valores cambia {times:.0f} veces; revise que tengan una sola unidad",
+        f"near this row the size of the values changes by a factor of {times:.0f}; check that all are in "
+        "one unit",
+        f"cerca de esta fila el tamaño de los valores cambia por un factor de {times:.0f}; revise que "
+        "tengan una sola unidad",
     )
     return Finding(text, int(rows[at + _STRETCH]))
 
 
 def losses_in_two_units(series: Series) -> Finding | None:
-    """Amounts in thousands pasted under amounts in millions, or the reverse."""
+    """Find amounts in thousands pasted under amounts in millions, or the reverse."""
     return None if _is_sorted(series.values) else mixed_units(series)
 
 
 def change_of_sign(series: Series) -> Finding | None:
-    """A list of losses written as positive, joined to one that writes them as negative."""
+    """Find a list of losses written as positive, joined to one that writes them as negative."""
     rows = np.flatnonzero(series.values)
     turns = np.flatnonzero(np.diff(np.sign(series.values[rows]))) + 1
     if len(turns) != 1 or not _STRETCH <= turns[0] <= len(rows) - _STRETCH or _is_sorted(series.values):
         return None
     text = Text(
-        "every value has one sign before this one, and the other from here on; give all losses as positive",
+        "the values have one sign before this one, and the other sign from here on; give all losses as "
+        "positive",
         "los valores tienen un signo antes de este, y el otro desde aquí; indique toda pérdida en positivo",
     )
     return Finding(text, int(rows[turns[0]]))
 
 
 def accumulated(series: Series) -> Finding | None:
-    """Returns since the first date, or over periods that overlap, where each period's own belongs."""
+    """Find cumulative or overlapping returns that were given in place of each period's own."""
     values = series.values
     if len(values) < _LEAST_IN_ORDER or not values.min() < 0 < values.max() or not _wanders(values):
         return None
     return Finding(
         Text(
-            "each value is near the last, as in cumulative or overlapping returns; give each period's own",
-            "cada valor sigue al anterior, como en retornos acumulados o solapados; dé el de cada período",
+            "each value is close to the one before, as in cumulative or overlapping returns; give each "
+            "period's own return",
+            "cada valor se parece al anterior, como en retornos acumulados o solapados; indique el "
+            "retorno de cada período",
         )
     )
 
 
 def sorted_by_size(series: Series) -> Finding | None:
-    """Returns that were sorted to read off a quantile, where their order in time matters."""
+    """Find returns that were sorted to read off a quantile, where their order in time matters."""
     values = series.values
     if len(np.unique(values)) < _LEAST_IN_ORDER or not _is_sorted(values):
         return None
@@ -166,36 +171,36 @@ def sorted_by_size(series: Series) -> Finding | None:
 
 
 def no_loss(series: Series) -> Finding | None:
-    """Prices or a list of losses, where a method needs the falls among returns."""
+    """Find prices or a list of losses, where a method needs returns that include falls."""
     if series.values.min() < 0 or not series.values.any():
         return None
     text = Text(
-        "no value is negative, so these are not returns with a loss",
-        "ningún valor es negativo, así que no son retornos con pérdidas",
+        "no value is negative, so these cannot be returns that include a loss",
+        "ningún valor es negativo, así que no pueden ser retornos con pérdidas",
     )
     remedy = Text(
-        "use PRICE_RETURNS on prices, and give losses a minus sign or use PARETO_MLE",
-        "use PRICE_RETURNS con precios, y ponga signo menos a las pérdidas o use PARETO_MLE",
+        "if they are prices, use PRICE_RETURNS; if they are losses, give them a minus sign or use PARETO_MLE",
+        "si son precios, use PRICE_RETURNS; si son pérdidas, póngales signo menos o use PARETO_MLE",
     )
     return Finding(text, None, remedy)
 
 
 def no_loss_in_a_record(series: Series) -> Finding | None:
-    """The same for a backtest, whose record may be too short to hold a fall."""
+    """Find returns with no loss in a backtest, whose record may be too short to include a fall."""
     finding = no_loss(series)
     if not finding or len(series.values) < 5:
         return None
     if len(series.values) < _LEAST_WITHOUT_LOSS:
         return Finding(finding.text)
     remedy = Text(
-        "give losses a minus sign, or use PRICE_RETURNS on prices",
-        "ponga signo menos a las pérdidas, o use PRICE_RETURNS con precios",
+        "if they are losses, give them a minus sign; if they are prices, use PRICE_RETURNS",
+        "si son pérdidas, póngales signo menos; si son precios, use PRICE_RETURNS",
     )
     return Finding(finding.text, None, remedy)
 
 
 def levels_as_changes(series: Series) -> Finding | None:
-    """Prices or balances, where their changes belong."""
+    """Find prices or balances that were given in place of their changes."""
     if not _looks_like_levels(series.values):
         return None
     return Finding(
@@ -207,12 +212,15 @@ def levels_as_changes(series: Series) -> Finding | None:
 
 
 def levels_as_observations(series: Series) -> Finding | None:
-    """Prices that trend together seem dependent. Default rates, which are under 1, are used as they are."""
+    """Find prices among a copula's observations, since series that trend together seem dependent.
+
+    Default rates, which are under 1, are used as they are.
+    """
     return levels_as_changes(series) if series.values.min() > 1 else None
 
 
 def never_falls(series: Series) -> Finding | None:
-    """Prices or a long list of amounts, where returns belong but need not hold a fall."""
+    """Find prices or a long list of amounts, where returns belong but need not include a fall."""
     finding = no_loss(series)
     if not finding or len(series.values) < 60:
         return levels_as_changes(series)
@@ -220,7 +228,7 @@ def never_falls(series: Series) -> Finding | None:
 
 
 def losses_as_returns(series: Series) -> Finding | None:
-    """Losses with their gains negative, which would put the wrong tail at risk."""
+    """Find losses that were given in place of returns, so that the wrong tail would be measured."""
     values = series.values
     if measure_of(series.name) == "loss" and values.max() > 0:
         why = Text("the header says losses", "el encabezado dice pérdidas")
@@ -238,7 +246,7 @@ def losses_as_returns(series: Series) -> Finding | None:
 
 
 def returns_as_losses(series: Series) -> Finding | None:
-    """Returns or negative amounts, whose largest values are the gains."""
+    """Find returns or negative amounts given in place of losses, so that the gains would be fitted."""
     values = series.values
     if len(values) >= LEAST_TO_JUDGE and values.max() <= 0 and values.any():
         text = Text(
@@ -266,7 +274,7 @@ def returns_as_losses(series: Series) -> Finding | None:
 
 
 def negative_forecast(series: Series) -> Finding | None:
-    """Some forecasts of a loss written as returns, among others written as losses."""
+    """Find forecasts of a loss that are written as returns, among others written as losses."""
     values = series.values
     if not values.min() < 0 < values.max() or -values.min() < np.median(np.abs(values)) / 2:
         return None
@@ -278,7 +286,7 @@ def negative_forecast(series: Series) -> Finding | None:
 
 
 def stale_returns(series: Series) -> Finding | None:
-    """So many days without a move that the price was probably not quoted on them."""
+    """Find so many days without a move that the price was probably not quoted on them."""
     still = int(np.count_nonzero(series.values == 0))
     both_signs = series.values.min() < 0 < series.values.max()  # a list of falls has a zero for each gain
     if len(series.values) < 30 or still <= STALE_SHARE * len(series.values) or not both_signs:

@@ -1,4 +1,4 @@
-"""Checks of any column of numbers: cells that are no observation, and rows filled or pasted too far."""
+"""Checks any column of numbers for cells that are not observations, and rows filled or pasted too far."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ _ALONE = 6  # in a Pareto tail, the top spacing is this many times the mean of t
 
 
 def summary_row(series: Series) -> Finding | None:
-    """A total or an average of other rows."""
+    """Find a total or an average of other rows."""
     order = np.argsort(series.origins, kind="stable")
     for each in summary_rows(series.values[order, None]):
         row = int(order[each.row])
@@ -31,7 +31,7 @@ def summary_row(series: Series) -> Finding | None:
 
 
 def year_as_header(series: Series) -> Finding | None:
-    """A year that heads a column, and would be read as its first value."""
+    """Find a year that heads a column, and would be read as its first value."""
     first, rest = series.values[0], series.values[1:]
     if series.headed or series.dates is not None or len(rest) < LEAST_TO_JUDGE:
         return None
@@ -48,7 +48,7 @@ def year_as_header(series: Series) -> Finding | None:
 
 
 def missing_code(series: Series, least: int = LEAST_TO_JUDGE) -> Finding | None:
-    """A code for "no value", such as -999, far from at `least` so many other values."""
+    """Find a code for "no value", such as -999, that is far from at `least` so many other values."""
     values = series.values
     coded = np.isin(values, MISSING_CODES)
     if not coded.any() or np.count_nonzero(~coded) < least:
@@ -62,17 +62,17 @@ def missing_code(series: Series, least: int = LEAST_TO_JUDGE) -> Finding | None:
 
 
 def code_for_a_figure(series: Series) -> Finding | None:
-    """The same in a table that may be short, and where the figure cannot be left out."""
+    """Find a code for "no value" in a table that may be short, and where the figure cannot be left out."""
     finding = missing_code(series, 2)
     if finding and 0 < series.values[finding.row] < 99_999:
-        # Amounts range widely, so 999 may be one more of them: surely so among a few.
+        # Amounts vary widely, so 999 may be a real one, especially among only a few.
         return Finding(finding.text, finding.row) if len(series.values) > LEAST_TO_JUDGE else None
     remedy = Text("put the true figure in each such cell", "ponga la cifra real en cada celda así")
     return finding and replace(finding, remedy=remedy)
 
 
 def lies_far(codes: Floats, lowest: float, highest: float) -> Flags:
-    """Whether each code is out of place among values that run from `lowest` to `highest`."""
+    """Return whether each code is out of place among values that run from `lowest` to `highest`."""
     return np.asarray((np.abs(codes) > 3 * max(-lowest, highest)) | ((codes < 0) & (lowest >= 0)))
 
 
@@ -82,7 +82,7 @@ def code_text(value: float) -> Text:
 
 
 def lone_extreme(series: Series) -> Finding | None:
-    """A value far beyond what even the tail of the others would give, as one in another unit is."""
+    """Find a value far beyond what the tail of the others would give, as a value in another unit is."""
     sizes = np.abs(series.values)
     count = min(_SPACINGS + 2, int(np.count_nonzero(sizes)))
     if count < LEAST_TO_JUDGE:
@@ -98,13 +98,15 @@ def lone_extreme(series: Series) -> Finding | None:
 def stands_out(value: float, times: float) -> Text:
     size, ratio = figure(abs(value)), figure(float(f"{times:.2g}"))
     return Text(
-        f"its size, {size.en}, is {ratio.en} times that of the other large values; check it and its unit",
-        f"su tamaño, {size.es}, es {ratio.es} veces el de los demás valores grandes; revíselo, y su unidad",
+        f"its size, {size.en}, is {ratio.en} times that of the other large values; check the value and "
+        "its unit",
+        f"su tamaño, {size.es}, es {ratio.es} veces el de los demás valores grandes; revise el valor y su "
+        "unidad",
     )
 
 
 def zeros_at_the_end(series: Series) -> Finding | None:
-    """Zeros that a formula gives below its data, in a sample that may hold true zeros too."""
+    """Find zeros that a formula gives below its data, in a sample that may hold true zeros too."""
     values, finding = series.values, run_of_zeros(series)
     if not finding or values[finding.row :].any():
         return None
@@ -115,7 +117,7 @@ def zeros_at_the_end(series: Series) -> Finding | None:
 
 
 def isolated_zero(series: Series) -> Finding | None:
-    """A few zeros, as a failed lookup gives, in a sample whose other values all stay well above zero."""
+    """Find a few zeros, as a failed lookup gives, in a sample whose other values all stay well above zero."""
     values = series.values
     if values.min() != 0 or len(values) < 30 or (values == 0).mean() > 0.1:
         return None
@@ -124,14 +126,14 @@ def isolated_zero(series: Series) -> Finding | None:
         return None
     shown = figure(least)
     text = Text(
-        f"it is zero, and no other value is under {shown.en}; clear it if it stands for no data",
-        f"es cero, y ningún otro valor baja de {shown.es}; vacíelo si significa sin dato",
+        f"it is zero, and no other value is under {shown.en}; clear it if it stands for a missing value",
+        f"es cero, y ningún otro valor baja de {shown.es}; vacíelo si significa un dato faltante",
     )
     return Finding(text, int(values.argmin()))
 
 
 def typed_zero(series: Series) -> Finding | None:
-    """A zero in a short list of figures, each of which counts."""
+    """Find a zero in a short list of figures, each of which counts."""
     if series.values.all() or not series.values.any():
         return None
     text = Text(
@@ -142,18 +144,20 @@ def typed_zero(series: Series) -> Finding | None:
 
 
 def run_of_zeros(series: Series) -> Finding | None:
-    """Zeros that a formula gives where it has no data."""
+    """Find zeros that a formula gives where it has no data."""
     if not (run := unlikely_run(series.values == 0)):
         return None
     text = Text(
-        f"{run[1]:,} values in a row are zero, which lowers the risk; clear them if they stand for no data",
-        f"{run[1]} valores seguidos son cero, lo que reduce el riesgo; vacíelos si significan sin dato",
+        f"{run[1]:,} values in a row are zero, which understates the risk; clear them if they stand for "
+        "missing values",
+        f"{run[1]} valores seguidos son cero, lo que subestima el riesgo; vacíelos si significan datos "
+        "faltantes",
     )
     return Finding(text, run[0])
 
 
 def unlikely_run(still: Flags) -> tuple[int, int] | None:
-    """The start and length of a run that is too long for how seldom the other rows are `still`."""
+    """Return the start and length of a run that is too long for how seldom the other rows are `still`."""
     if still.all():
         return None
     last = int(still[::-1].argmin())
@@ -168,7 +172,7 @@ def unlikely_run(still: Flags) -> tuple[int, int] | None:
 
 
 def pasted_twice(series: Series) -> Finding | None:
-    """A block of rows that repeats an earlier block, value for value."""
+    """Find a block of rows that repeats an earlier block, value for value."""
     values = series.values
     if len(values) < 2 * _LEAST_REPEAT:
         return None

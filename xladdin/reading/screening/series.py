@@ -1,4 +1,4 @@
-"""A column of numbers as the checks see it, and the running of a list of checks over it."""
+"""Defines a column of numbers as the checks see it, and runs a list of checks over it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,12 @@ from xladdin.reading.screening.outcomes import doubt, slip
 
 @dataclass(frozen=True)
 class Series:
-    """Values without blanks, oldest first. `origins` numbers the row that each came from, in `unit`s.
-    With no `unit` the rows are not the user's own, and a value is known by its date.
+    """One column's values without blanks, oldest first.
 
-    `name` is the column's header, or "". A refusal may be lifted by a mark on it or on any of `others`.
-    It is not `headed` if the table has no header, and the name was made up.
+    `origins` numbers the row that each value came from, in `unit`s. With no `unit` the rows are not the
+    user's own, and a value is cited by its date. `name` is the column's header, or "". A mark on it or on any
+    of `others` turns a refusal into a caution. `headed` is false if the table has no header and the name was
+    made up.
     """
 
     values: Floats
@@ -57,8 +58,8 @@ class Series:
 class Finding:
     """What a check found, at the value of index `row` or in the whole series.
 
-    With a `remedy` it is almost surely a slip. Without one it is doubtful, unless it is `harmless`.
-    `text` starts in lower case and has no full stop.
+    With a `remedy` it is almost surely a mistake. Without one it is doubtful, unless it is `harmless`. `text`
+    starts in lower case and has no full stop.
     """
 
     text: Text
@@ -71,7 +72,7 @@ Check = Callable[[Series], Finding | None]
 
 
 def screen(series: Series, checks: Sequence[Check]) -> list[Text]:
-    """The notes of the checks, or the first refusal. Of several findings about one cell, the first counts."""
+    """Return the checks' notes, or raise the first refusal. Only the first finding about a cell is kept."""
     notes: list[Text] = []
     seen: set[int] = set()
     for finding in findings(series, checks):
@@ -98,7 +99,7 @@ def findings(series: Series, checks: Sequence[Check]) -> Iterable[Finding]:
 
 
 def longest_run(flags: np.ndarray) -> tuple[int, int]:
-    """The start and the length of the longest run of true values."""
+    """Return the start and the length of the longest run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     if not len(edges):
         return 0, 0
@@ -107,7 +108,7 @@ def longest_run(flags: np.ndarray) -> tuple[int, int]:
 
 
 def persistence(values: Floats) -> float:
-    """The correlation of each value with the next: near 1 for prices and balances, near 0 for returns."""
+    """Return the correlation of each value with the next: near 1 for prices, near 0 for returns."""
     centred = values / np.abs(values).max()
     centred = centred - centred.mean()
     return float(np.nan_to_num(centred[1:] @ centred[:-1] / (centred @ centred)))

@@ -30,7 +30,7 @@ _LEAST_CODES, _LEAST_PARENTS, _WHOLE_CHART = 6, 5, 0.8
 
 
 def screen_columns(records: Records) -> list[Text]:
-    """What can be seen before the codes are read: swapped columns, codes for no value, swapped dates."""
+    """Check for swapped columns, codes for "no value" and swapped dates, before the accounts are read."""
     frame, headers = records.frame, records.headers
     marks = [headers["balance"], *headers.values()]
     given = frame["balance"].notna().to_numpy()
@@ -47,7 +47,7 @@ def screen_columns(records: Records) -> list[Text]:
 
 
 def _look_like_codes(values: np.ndarray) -> bool:
-    """Whole numbers of two, four or six digits, among which are both assets (1) and liabilities (2)."""
+    """Return whether these are whole numbers of 2, 4 or 6 digits that include assets and liabilities."""
     values = np.unique(values)
     if len(values) < _LEAST_CODES or not ((values % 1 == 0) & (values > 0) & (values < 1e8)).all():
         return False
@@ -61,7 +61,10 @@ def _look_like_codes(values: np.ndarray) -> bool:
 
 
 def screen_sheets(frame: pd.DataFrame, records: Records) -> list[Text]:
-    """`frame` is part of `records.frame`, with plain codes, each once for a bank and date."""
+    """Check the balance sheets.
+
+    `frame` is part of `records.frame`, with plain codes, each once for a bank and date.
+    """
     keys = [name for name in ("bank", "date") if name in frame]
     sheet = frame.groupby(keys).ngroup().to_numpy() if keys else np.zeros(len(frame), dtype=np.int64)
     column, codes = pd.factorize(frame["code"], sort=True)
@@ -79,7 +82,7 @@ def screen_sheets(frame: pd.DataFrame, records: Records) -> list[Text]:
 
 
 def _parents(codes: Sequence[str], values: np.ndarray, rows: np.ndarray, records: Records) -> list[Text]:
-    """A formula takes a parent's own balance, so one that its children contradict gives a wrong figure."""
+    """Find a parent account that its children contradict, since a formula takes the parent's own balance."""
     at = {code: column for column, code in enumerate(codes)}
     children: dict[int, list[int]] = {}
     for column, code in enumerate(codes):
@@ -94,7 +97,7 @@ def _parents(codes: Sequence[str], values: np.ndarray, rows: np.ndarray, records
     floor = _MATERIAL * np.nanmax(np.abs(values), axis=1, keepdims=True)
     telling = np.maximum(np.abs(stated), np.abs(sums)) > floor
     wrong = np.abs(stated - sums) > np.maximum(floor, 0.01 * np.abs(sums))
-    # A list may give only some of an account's children, so any other mismatch tells only in a whole chart.
+    # A list may give only some of an account's children, so other mismatches count only in a complete chart.
     whole = (telling.sum(axis=1) >= _LEAST_PARENTS) & (
         (telling & ~wrong).sum(axis=1) >= _WHOLE_CHART * telling.sum(axis=1)
     )
@@ -102,8 +105,9 @@ def _parents(codes: Sequence[str], values: np.ndarray, rows: np.ndarray, records
     shifted &= (sums % 10 != 0) & (stated % 100 != 0) | whole[:, None]  # round figures match by chance
     found = np.argwhere(wrong & (whole[:, None] | shifted | ((stated == 0) & (sums > 0))))
     notes = []
-    # The deepest comes first, as a wrong account also unsettles its parent.
-    for sheet, which in sorted(found.tolist(), key=lambda each: -len(codes[parents[each[1]]]))[:1]:
+    # The deepest account comes first, because a wrong account also makes its parent disagree.
+    if len(found):
+        sheet, which = max(found.tolist(), key=lambda each: len(codes[parents[each[1]]]))
         code, own, theirs = codes[parents[which]], figure(stated[sheet, which]), figure(sums[sheet, which])
         finding = Text(
             f"account {code} is {own.en}, and its children add up to {theirs.en}",
@@ -118,7 +122,7 @@ def _parents(codes: Sequence[str], values: np.ndarray, rows: np.ndarray, records
 
 
 def _over_time(values: np.ndarray, rows: np.ndarray, records: Records) -> list[Text]:
-    """Small accounts come and go, so only those that are a twentieth of the largest are followed."""
+    """Check the accounts over time. Small ones come and go, so those under 5% of the largest are skipped."""
     sizes = np.median(np.abs(np.nan_to_num(values)), axis=0)
     notes = []
     for column in np.flatnonzero(sizes > sizes.max() / 20).tolist():
@@ -130,7 +134,7 @@ def _over_time(values: np.ndarray, rows: np.ndarray, records: Records) -> list[T
 
 
 def _coded_totals(frame: pd.DataFrame, records: Records) -> list[Text]:
-    """A subtotal with a code of its own is added to its siblings wherever their parent is absent."""
+    """Find a subtotal with its own code, which would be added to its siblings if their parent is absent."""
     names = frame.get("account")
     if names is None or ("date" in frame and frame["date"].nunique() > 1):
         return []
@@ -142,8 +146,8 @@ def _coded_totals(frame: pd.DataFrame, records: Records) -> list[Text]:
             own = not any(each.startswith(code) for each in siblings)
             if own and balances[code] and adds_up(balances[code], sum(map(balances.__getitem__, siblings))):
                 finding = Text(
-                    f"account {code} adds up the others of {code[:-2]}, which would count twice",
-                    f"la cuenta {code} suma las demás de {code[:-2]}, que contarían dos veces",
+                    f"account {code} is the sum of the others under {code[:-2]}, which would count twice",
+                    f"la cuenta {code} es la suma de las demás de {code[:-2]}, que contarían dos veces",
                 )
                 return [slip(finding, REMOVE_IT, records.place(int(str(row))), [*records.headers.values()])]
     return []

@@ -1,4 +1,4 @@
-"""Totals and averages among the rows of any table."""
+"""Finds totals and averages among the rows of any table."""
 
 from collections.abc import Collection, Sequence
 
@@ -10,7 +10,7 @@ from xladdin.reading.cells import Where, quote
 from xladdin.reading.screening.outcomes import REMOVE_IT, doubt, figure, slip
 
 _KINDS = {"total": Text("the sum", "la suma"), "average": Text("the average", "el promedio")}
-# A row that is named as the total of one of these is no position, loan or account.
+# A row that is named as the total of one of these is not a position, loan or account.
 _WHOLES = frozenset(
     {"", "activo", "activos", "pasivo", "pasivos", "assets", "liabilities", "cartera", "portfolio"}
 )
@@ -52,8 +52,8 @@ def screen_names(
             continue
         place = where(labels.index(name))
         finding = Text(
-            f"{quote(name)} seems to sum up other rows, which would count twice",
-            f"{quote(name)} parece resumir otras filas, que contarían dos veces",
+            f"{quote(name)} seems to be a total of other rows, which would count twice",
+            f"{quote(name)} parece un total de otras filas, que contarían dos veces",
         )
         if total_of(name) in _WHOLES or not fold(rest or ""):
             notes.append(slip(finding, REMOVE_IT, place, headers))

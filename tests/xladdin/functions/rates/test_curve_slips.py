@@ -51,7 +51,7 @@ def test_a_quote_out_of_scale_is_refused_until_it_is_verified(factor):
         udfs.SVENSSON_FIT(curve(rates))
     marked = curve(rates, ["plazo", "tasa (verificado)"])
     converted = udfs.CURVE_CONVERT(marked, WORDS, "annual")
-    assert "kept, as the header" in cautions("RATES_PV", converted, FLOWS, "percent spot annual years")
+    assert "kept, because the header" in cautions("RATES_PV", converted, FLOWS, "percent spot annual years")
     assert "out of scale" in cautions("NS_FIT", curve(with_rate(7, RATES[7] * factor)))
 
 

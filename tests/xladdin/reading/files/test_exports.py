@@ -214,7 +214,7 @@ def test_a_long_curve_with_two_rates_or_a_repeat_is_refused_until_settled(filed)
         read_history(filed(both))
     assert read_history(filed(both, columns="Bid")).rates.tolist() == RATES
     rows.append([*rows[1][:2], 9.5])
-    with pytest.raises(InputError, match=r"line 11.*from line 2.*--repeated-dates"):
+    with pytest.raises(InputError, match=r"line 11.*also in line 2.*--repeated-dates"):
         read_history(filed(rows))
     assert read_history(filed(rows, repeated_dates="first")).rates.tolist() == RATES
 

@@ -89,7 +89,7 @@ def test_only_one_order_steps_by_months(read, form, step):
     text = "Fecha,a\n" + "".join(f"{form.format(*each)},1.5\n" for each in months)
     loaded = read(text)
     assert [(row[0].month, row[0].year) for row in loaded.grid.rows[1:]] == months
-    assert "steps evenly" in loaded.notes[0].en
+    assert "spaces them evenly" in loaded.notes[0].en
     pasted = read_panel(Grid([[form.format(*each), 1.5] for each in months]))
     assert (pasted.frame.index[-1].month, pasted.notes) == (months[-1][0], loaded.notes)
     with pytest.raises(InputError, match="ambiguous"):  # one year of months may be days of one month
@@ -185,7 +185,7 @@ def test_series_side_by_side_are_matched_by_date(read):
         [16, 2.5, 5.5],
         [17, None, 6.5],
     ]
-    assert "dates of their own" in cautions(read(text, columns="2,4", date_column="1"))
+    assert "have their own dates" in cautions(read(text, columns="2,4", date_column="1"))
 
 
 def test_a_row_without_a_date_names_the_last_row_that_ends_the_table(read):

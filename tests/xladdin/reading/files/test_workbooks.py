@@ -50,7 +50,7 @@ def test_the_first_visible_table_with_its_stored_values(book):
     loaded = load(book)
     assert loaded.grid.rows == [HEADER, *ROWS]
     assert (loaded.facts["sheet"], loaded.rows_skipped, loaded.grid.place(1).en) == ("Saldos", 2, "row 5")
-    assert "--sheet chooses another" in loaded.notes[0].en
+    assert "choose another with --sheet" in loaded.notes[0].en
 
 
 def test_whole_lines_in_the_first_column(book):
