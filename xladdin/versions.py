@@ -4,7 +4,7 @@ import platform
 from importlib.metadata import PackageNotFoundError, version
 
 # They compute the figures, or read the files that the figures come from. Dask is optional.
-LIBRARIES = ("numpy", "scipy", "pandas", "arch", "duckdb", "python-calamine", "xlrd", "dask", "distributed")
+LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "python-calamine", "xlrd", "dask", "distributed")
 
 
 def versions() -> dict[str, str]:

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 60
 # Another release of any of these may draw or fit other numbers from the same seed.
-SAME_EVERYWHERE = ("riskbook", "numpy", "scipy", "arch")
+SAME_EVERYWHERE = ("riskbook", "numpy", "scipy")
 _AHEAD_PER_THREAD = 8
 
 
