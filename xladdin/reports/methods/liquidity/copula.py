@@ -129,10 +129,7 @@ def add_histograms(book: Book, calls: Calls) -> None:
         present = has_text(source)
         call = calls.on_balances("IEL_HISTOGRAM", "horizon", "families", first=source)
         bins = book.workings.series(call, ["change", "density", "fitted"], 24, repeat=False, when=present)
-        unused = book.words(Text("No source", "Sin fuente"))
-        title = book.workings.value(
-            choose(present, joined(source, " · ", chosen.cell("family", row)), unused)
-        )
+        title = book.workings.value(choose(present, joined(source, " · ", chosen.cell("family", row))))
         series = [
             Series(Text("Observed", "Observada"), bins["change"], bins["density"], "bars", styles.PALE),
             Series(Text("Fitted", "Ajustada"), bins["change"], bins["fitted"], "line", styles.NAVY),
@@ -145,7 +142,6 @@ def add_histograms(book: Book, calls: Calls) -> None:
     sheet.chart_pairs(charts[:used], rows=13, across=across, spare=True)
     if charts[used:]:
         sheet.page.last_printed_row = sheet.row - 1
-        sheet.line(Text("Room for more sources", "Espacio para más fuentes"), styles.HEADING)
         sheet.chart_pairs(charts[used:], rows=13, across=across)
     sheet.page.one_page = calls.few_sources
 
