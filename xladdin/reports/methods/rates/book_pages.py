@@ -39,7 +39,7 @@ class Exposure:
 def shock_chart(shocks: Block) -> Chart:
     series = Series(LOSS, shocks["scenario"], shocks["loss"], "bars")
     title = Text("Loss under Basel's six shocks", "Pérdida con los seis choques de Basilea")
-    return Chart(title, [series], Axis(Text("Shock", "Choque")), Axis(LOSS, MONEY))
+    return Chart(title, [series], Axis(), Axis(LOSS, MONEY))
 
 
 def exposure_pages(inputs: Inputs) -> Exposure:

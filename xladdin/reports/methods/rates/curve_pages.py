@@ -72,6 +72,7 @@ def curve_page(inputs: Inputs) -> Fits:
         fits.chart(figure("1", "Vasicek", "Vasicek"), "vasicek"),
         fits.chart(figure("4", "Nelson-Siegel", "Nelson-Siegel"), "nelson_siegel", *drawn),
         rows=15,
+        spare=True,
     )
     columns = [Column("maturity", MATURITY, TEXT), Column("observed", OBSERVED, FINE_PERCENT)]
     columns += [Column(name, label, FINE_PERCENT) for name, label in MODELS.items()]
@@ -155,10 +156,10 @@ def search_page(inputs: Inputs) -> None:
         "indiquen otra unidad.",
     )
     table = sheet.table(None, call, columns, _SEARCH_ROWS, help=help, optional=True)
-    if inputs.book.live or not call.failure:
-        error = Series(_ERROR, table["tau"], table["sse"])
-        axes = Axis("tau", "General", log=True), Axis(_ERROR, "0.0E+00", low=0)
-        sheet.charts(Chart(Text("The error at each tau", "El error con cada tau"), [error], *axes), rows=13)
+    error = Series(_ERROR, table["tau"], table["sse"])
+    axes = Axis("tau", "General", log=True), Axis(_ERROR, "0.0E+00", low=0)
+    chart = Chart(Text("The error at each tau", "El error con cada tau"), [error], *axes)
+    sheet.charts(chart, rows=13, spare=True)
 
 
 def _loadings(book: Book) -> tuple[Chart, Chart]:
@@ -215,7 +216,7 @@ def history_page(inputs: Inputs, sigma: Expr) -> None:
         ]
         title = figure(number, f"{MODELS[model]} on six days", f"{MODELS[model]} en seis días")
         charts.append(Chart(title, series, YEARS, SPOT))
-    sheet.charts(*charts, rows=15)
+    sheet.charts(*charts, rows=15, spare=True)
     call = inputs.on_curves("CURVE_RMSE", *settings)
     sheet.notes(call, lines=2)
     columns = [

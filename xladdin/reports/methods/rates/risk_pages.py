@@ -112,19 +112,10 @@ def horizon_page(inputs: Inputs) -> Horizon:
             Series(LOSS, points["date"], points["loss"], "markers"),
             Series("VaR", points["date"], points["var"]),
         ]
-        if book.live or not call.failure:
-            charts.append(
-                Chart(
-                    title,
-                    series,
-                    Axis(Text("Date of the forecast", "Fecha del pronóstico"), styles.DATE),
-                    Axis(LOSS, MONEY),
-                )
-            )
-    if charts:
-        sheet.charts(
-            *charts, title=Text("The latest periods of the backtest", "Los últimos períodos del backtest")
-        )
+        x = Axis(Text("Date of the forecast", "Fecha del pronóstico"), styles.DATE)
+        charts.append(Chart(title, series, x, Axis(LOSS, MONEY)))
+    heading = Text("The latest periods of the backtest", "Los últimos períodos del backtest")
+    sheet.charts(*charts, title=heading, spare=True)
     return Horizon(risk, backtest, calls[0][1], _remark(inputs, calls[0][1]))
 
 
@@ -265,5 +256,4 @@ def tails_page(inputs: Inputs) -> None:
         )
         for at, (label, axis) in enumerate(zip(PARTS.values(), axes, strict=True))
     ]
-    if book.live or not call.failure:
-        sheet.charts(*charts, rows=20)
+    sheet.charts(*charts, rows=20, spare=True)

@@ -43,15 +43,12 @@ def coefficients_page(inputs: Inputs) -> Expr:
     settings = inputs["window"], inputs["tau"], inputs["laws"]
     call = inputs.on_curves("NS_HISTOGRAMS", *settings)
     bins = book.workings.series(call, parts.histogram_columns(DECIMAL), 4 * BINS, repeat=False, optional=True)
-    if book.live or not call.failure:
-        days = Text("Days", "Días")
-        sheet.chart_pairs(
-            [
-                parts.histogram(bins, at, figure(str(8 + at), name, name), days, Axis(name, DECIMAL))
-                for at, name in enumerate(COEFFICIENTS)
-            ],
-            rows=16,
-        )
+    days = Text("Days", "Días")
+    histograms = [
+        parts.histogram(bins, at, figure(str(8 + at), name, name), days, Axis(name, DECIMAL))
+        for at, name in enumerate(COEFFICIENTS)
+    ]
+    sheet.chart_pairs(histograms, rows=16, spare=True)
     laws = inputs.on_curves("NS_LAWS", *settings)
     columns = [_COEFFICIENT, FAMILY, *parts.law_parameters(), Column("days", Text("Days", "Días"), COUNT)]
     sheet.table(
@@ -136,6 +133,7 @@ def curves_page(inputs: Inputs, median_tau: Expr) -> None:
                 Axis(deviation, PERCENT, low=0),
             ),
             rows=15,
+            spare=True,
         )
         sheet.notes(call, stored="bands_notes")
     columns = [Column("maturity", MATURITY, TEXT)]
@@ -208,7 +206,7 @@ def _rate_laws_page(inputs: Inputs) -> None:
     )
     titles = [book.workings.value(joined(book.words(MATURITY), " ", name)) for name in names]
     if shown:
-        sheet.charts(overlay, rows=19)
+        sheet.charts(overlay, rows=19, spare=True)
         axis = Axis(SPOT.title, PERCENT)
         histograms = [parts.histogram(bins, at, titles[at], _SIMULATED, axis) for at in shown]
-        sheet.chart_pairs(histograms, rows=18, across=4)
+        sheet.chart_pairs(histograms, rows=18, across=4, spare=True)

@@ -15,7 +15,7 @@ from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.methods.rates.book_pages import Exposure, shock_chart
 from xladdin.reports.methods.rates.curve_pages import Fits
 from xladdin.reports.methods.rates.inputs import Inputs
-from xladdin.reports.methods.rates.parts import CURRENCY, MONEY, SPANISH_CONVENTIONS
+from xladdin.reports.methods.rates.parts import CURRENCY, MONEY, SPANISH_CONVENTIONS, STANDARD_ERROR
 from xladdin.reports.methods.rates.risk_pages import Horizon, Levels
 from xladdin.reports.sheet import Entry, Sheet
 
@@ -67,7 +67,8 @@ def write(sheet: Sheet, inputs: Inputs, results: Results) -> None:
     sheet.charts(
         results.fits.chart(title, "nelson_siegel"),
         shock_chart(results.exposure.shocks),
-        rows=9 if inputs.book.live else 12,
+        rows=15 if inputs.book.live else 12,
+        spare=True,
     )
 
 
@@ -236,7 +237,7 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
         ),
         (
             "",
-            Text("Spread check of the simulation", "Prueba de dispersión de la simulación"),
+            Text("Its spread check", "Su prueba de dispersión"),
             choose(
                 is_number(spread),
                 book.verdict(choose(_misses_history(spread), False, True)),
@@ -277,7 +278,7 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
     columns = [
         Column("label", Text("Figure", "Cifra"), styles.TEXT),
         Column("value", Text("Value", "Valor"), MONEY),
-        Column("se", Text("Standard error", "Error estándar"), MONEY),
+        Column("se", STANDARD_ERROR, MONEY),
     ]
     title = Text("Other measures of the book", "Otras medidas de la cartera")
     if not (book.live or is_number(over_tier1).value):
