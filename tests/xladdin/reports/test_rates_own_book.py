@@ -89,11 +89,12 @@ def test_the_pack_sets_limits_on_the_shock_over_tier_1_and_on_income(tmp_path):
     write_pack(read_plan(tmp_path / "riskbook.toml", "en"), Month(2026, 10), tmp_path / "pack.xlsx")
     first = openpyxl.load_workbook(tmp_path / "pack.xlsx", read_only=True).worksheets[0]
     shown = {
-        row[0]: [cell for cell in row if isinstance(cell, float | int)][:2] for row in first.values if row
+        row[0]: [cell for cell in row if isinstance(cell, float | int)][:3] for row in first.values if row
     }
     total = expected()["total"]
-    assert shown["Worst shock over Tier 1"] == pytest.approx([total["worst_over_tier1"], 0.15])
-    assert shown["Fall in 12 months' interest income"] == pytest.approx([-total["nii_up"], 1])
+    # Each figure is followed by its early-warning level, at 80% of the limit, and by the limit.
+    assert shown["Worst shock over Tier 1"] == pytest.approx([total["worst_over_tier1"], 0.12, 0.15])
+    assert shown["Fall in 12 months' interest income"] == pytest.approx([-total["nii_up"], 0.8, 1])
 
 
 @pytest.mark.parametrize(
