@@ -124,8 +124,8 @@ class User(Calc):
         self.shown.opened.append(super().new_from(path))
         return self.shown.opened[-1]
 
-    def open(self, path):
-        self.shown.opened.append(super().open(path))
+    def show(self, path):
+        self.shown.opened.append(super().show(path))
         return self.shown.opened[-1]
 
     def message(self, text, *, error=False):

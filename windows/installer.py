@@ -23,7 +23,10 @@ def build(python: Python, folder: Path) -> Path:
 
 
 def pack(program: Path, version: str, folder: Path, *, release: bool) -> Path:
-    """A test build says so in its name, its windows and Windows' list of programs. It is not compressed."""
+    """Pack the program into an installer.
+
+    A test build says so in its name, its windows and Windows' list of programs, and is not compressed.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     output = folder.resolve() / (RELEASE_NAME if release else TEST_NAME)
     defined = {

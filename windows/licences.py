@@ -14,7 +14,10 @@ _LICENCE_FILE = re.compile(r"\.dist-info/(licenses/.+|(LICEN[CS]E|COPYING|NOTICE
 
 
 def write(folder: Path, packages: Sequence[Path]) -> None:
-    """`folder` already holds Python, whose licence also covers Tcl/Tk, OpenSSL and Microsoft's runtime."""
+    """Write the licences into `folder`.
+
+    It already holds Python, whose licence also covers Tcl/Tk, OpenSSL and Microsoft's runtime.
+    """
     first, *others = map(_of_wheel, packages)
     parts = dict(
         [

@@ -23,7 +23,7 @@ pre {{ padding: .8em; overflow-x: auto; }} pre, code {{ background: #f3f3f3; }} 
 
 
 def write(folder: Path) -> None:
-    """Keep the checkout's layout, so that links between pages hold."""
+    """Write the pages in the checkout's layout, so that the links between them still work."""
     for source in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]:
         page = folder / source.relative_to(ROOT).with_suffix(".html")
         page.parent.mkdir(parents=True, exist_ok=True)

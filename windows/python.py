@@ -49,7 +49,7 @@ def repack() -> Python:
 
 
 def _added_by_others(name: str) -> bool:
-    """The repack adds packages and C++ libraries, on which a test could rely without anyone noticing."""
+    """Tell what the repack adds: packages and C++ libraries, on which a test could rely unnoticed."""
     if "/" not in name and name.endswith(".dll"):
         return not name.startswith(("python3", "vcruntime140.", "vcruntime140_1."))
     return name.startswith(("Lib/site-packages/", "Scripts/"))

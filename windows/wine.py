@@ -140,7 +140,7 @@ def _output(process: subprocess.Popen[bytes]) -> Iterator[bytes]:
 
 
 def _write_random_library(path: Path) -> None:
-    """Rust extensions take random bytes from a DLL that Wine 8 lacks. This one forwards to an older call."""
+    """Supply the DLL for random bytes that Rust extensions need and Wine 8 lacks."""
     with TemporaryDirectory() as folder:
         exports = Path(folder, "exports.def")
         exports.write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n", encoding="ascii")

@@ -114,7 +114,7 @@ def test_an_error_cell_in_any_argument_is_refused(server, function, error):
     for position, argument in enumerate(function.arguments):
         reply = through_addin(server, function.name, *values[:position], error, *values[position + 1 :])
         assert str(reply).startswith(FAILURE_MARK), (argument.name, reply)
-        assert "fault of its own" not in reply
+        assert "internal error" not in reply
 
 
 @pytest.fixture

@@ -209,6 +209,6 @@ def _show(title: str, find: Callable[[], list[Check]], tell: Tell) -> bool:
     for check in checks:
         mark = Text("ok   ", "bien ") if check.ok else Text("FAULT", "FALLA")
         tell("  " + mark + " " + check.detail.prefixed(check.name))
-        if check.mend and not check.ok:
-            tell("        " + check.mend)
+        if check.remedy and not check.ok:
+            tell("        " + check.remedy)
     return all(check.ok for check in checks)

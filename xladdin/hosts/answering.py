@@ -13,14 +13,17 @@ from xladdin.registry.results import Cells, Outcome
 
 @dataclass(frozen=True)
 class Failure:
-    """The host shows a real error value; with `beside`, the one-row array [error, message]."""
+    """A failed call, shown as a real error value or, with `beside`, as the row [error, message]."""
 
     message: str
     beside: bool
 
 
 def answer(name: str, values: Sequence[object], language: Language, cell: str = "") -> Cells | Failure:
-    """Never raises. `cell` names the caller, such as `[june.xlsx]Summary!B5`, where the host knows it."""
+    """Return a function's cells or its failure, without ever raising.
+
+    `cell` names the caller, such as `[june.xlsx]Summary!B5`, where the host knows it.
+    """
     outcome = outcome_of(name, values, language, cell)
     return outcome if isinstance(outcome, Failure) else outcome.cells
 
@@ -60,7 +63,7 @@ def fail(name: str, message: Text, language: Language, cell: str = "") -> Failur
 
 
 def explain(error: BaseException) -> Text:
-    """One line for the user, whatever was raised."""
+    """Return one line for the user, whatever was raised."""
     if isinstance(error, RiskbookError):
         return error.text
     if isinstance(error, MemoryError):
@@ -70,6 +73,6 @@ def explain(error: BaseException) -> Text:
         )
     detail = " ".join(f"{type(error).__name__}: {error}".split())[:150]
     return Text(
-        f"Riskbook met a fault of its own ({detail}); please report it.",
+        f"Riskbook had an internal error ({detail}); please report it.",
         f"Riskbook encontró una falla propia ({detail}); por favor, repórtela.",
     )

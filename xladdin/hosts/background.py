@@ -1,4 +1,4 @@
-"""Long work in a child process, so that a cancel stops it at once, whatever it is doing."""
+"""Runs long work in a child process, so that a cancel stops it at once, whatever it is doing."""
 
 import os
 import queue
@@ -19,7 +19,10 @@ _TICK_SECONDS = 0.2
 
 
 def with_progress(spreadsheet: Spreadsheet, title: Text, work: Callable[[], Result]) -> Result:
-    """`work` and its result must pickle, and its paths must be absolute."""
+    """Run `work` in a child process while a progress window is shown.
+
+    The work and its result must pickle, and its paths must be absolute.
+    """
     with spreadsheet.progress(translate(title, spreadsheet.language)) as show:
         return _in_child(work, lambda fraction, text: show(fraction, translate(text, spreadsheet.language)))
 

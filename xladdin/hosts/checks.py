@@ -15,12 +15,12 @@ _LAST_WORDS_SECONDS = 2
 
 @dataclass(frozen=True)
 class Check:
-    """`detail` is what was found; `mend` is what to do when it is not `ok`."""
+    """The outcome of one check. `detail` is what was found, and `remedy` is what to do if it is not `ok`."""
 
     name: Text
     ok: bool
     detail: Text
-    mend: Text | None = None
+    remedy: Text | None = None
 
 
 def described(error: BaseException) -> Text:
@@ -29,7 +29,7 @@ def described(error: BaseException) -> Text:
 
 
 def output_of(command: Sequence[str], encoding: str = "utf-8") -> Text:
-    """What a probe prints, on one line, or why it printed nothing."""
+    """Return what a probe prints, on one line, or why it printed nothing."""
     pipe = subprocess.PIPE
     try:
         probe = subprocess.Popen(command, bufsize=0, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe)

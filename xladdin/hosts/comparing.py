@@ -71,7 +71,7 @@ def _planted(sheet: str) -> tuple[str, int]:
 
 
 def differences(workbook: Workbook, expected: Path, skip: tuple[str, ...] = ()) -> list[Difference]:
-    """Each cell of each sheet, but those in `skip`, against the values stored in the file `expected`."""
+    """Compare every cell, except on the sheets in `skip`, with the values stored in the file `expected`."""
     from python_calamine import CalamineWorkbook
 
     with CalamineWorkbook.from_path(expected) as stored:
@@ -92,7 +92,7 @@ def differences(workbook: Workbook, expected: Path, skip: tuple[str, ...] = ()) 
 
 
 def same(expected: object, found: object) -> bool:
-    """As a sheet holds them: dates and booleans are numbers, and a blank is empty text."""
+    """Compare two values as a sheet holds them: dates and booleans as numbers, a blank as empty text."""
     wanted, got = to_calc(expected), to_calc(found)
     if isinstance(wanted, str):
         return got in (wanted, fitted(wanted))  # Excel takes a long text only cut

@@ -1,4 +1,4 @@
-"""The links of `riskbook doctor` that no spreadsheet is part of. It must import with any library broken."""
+"""The checks of `riskbook doctor` that need no spreadsheet. It must import with any library broken."""
 
 import importlib
 import platform
@@ -59,7 +59,7 @@ def _libraries() -> Check:
 
 
 def _functions() -> Check:
-    """The first function of each category must compute its own example."""
+    """Check that the first function of each category computes its own example."""
     name = Text("Functions", "Funciones")
     try:
         from xladdin.registry import functions

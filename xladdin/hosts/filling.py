@@ -1,4 +1,4 @@
-"""`riskbook fill`: new data into her own template, recalculated by a spreadsheet program."""
+"""`riskbook fill`: puts new data into the user's template, and has a spreadsheet recalculate it."""
 
 import shutil
 import tempfile
@@ -28,7 +28,7 @@ def fill(
 ) -> tuple[list[Text], list[Text]]:
     """Load, run the full simulation, recalculate and save. Returns remarks, and why any formulas fail."""
     with tempfile.TemporaryDirectory(prefix="riskbook-", ignore_cleanup_errors=True) as folder:
-        # Copies: she may have the template open, and a program leaves lock files beside what it touches.
+        # Work on copies: the user may have the template open, and a program leaves lock files beside it.
         copy, filled = Path(folder) / original.name, Path(folder) / f"filled-{original.stem}.xlsx"
         try:
             shutil.copyfile(original, copy)
@@ -60,7 +60,7 @@ def fill(
 
 @contextmanager
 def _about(original: Path, copy: Path) -> Iterator[None]:
-    """A refusal names her file, not the copy."""
+    """Make a refusal name the user's file, and not the working copy."""
     try:
         yield
     except RiskbookError as error:

@@ -24,7 +24,7 @@ def seconds() -> float:
 
 
 class Patience:
-    """`stop` ends the program, so that the request in hand fails."""
+    """Limits the time of each request. `stop` ends the program, so that the pending request fails."""
 
     def __init__(self, program: str, stop: Callable[[], object]) -> None:
         self._program, self._stop, self._seconds = program, stop, seconds()
@@ -32,7 +32,7 @@ class Patience:
 
     @contextmanager
     def waiting(self) -> Iterator[None]:
-        """Once the limit has been passed, every request fails with the same message."""
+        """Time one request. Once the limit has been passed, every request fails with the same message."""
         timer = threading.Timer(self._seconds, self._give_up)
         timer.daemon = True
         timer.start()

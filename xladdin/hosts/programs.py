@@ -1,4 +1,4 @@
-"""Whichever spreadsheet program is installed, without its window."""
+"""Starts whichever spreadsheet program is installed, without its window."""
 
 import shutil
 import tempfile
@@ -18,7 +18,7 @@ Host = Literal["excel", "calc"]
 
 
 def require(host: str | None = None) -> Host:
-    """The one asked for; else Excel; else Calc."""
+    """Return the program asked for or, if none was, Excel if it is installed and otherwise Calc."""
     if host in (None, "excel") and excel.available():
         return "excel"
     if host in (None, "calc") and calc.available():

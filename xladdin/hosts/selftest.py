@@ -1,4 +1,4 @@
-"""`riskbook selftest`: a template against Python, as it opens and then after a full recalculation."""
+"""`riskbook selftest`: compares a template with Python, as it opens and after a full recalculation."""
 
 import tempfile
 from dataclasses import dataclass
@@ -14,7 +14,10 @@ from xladdin.reports.templates import trial_template
 
 @dataclass(frozen=True)
 class Trial:
-    """`on_opening` are the cells that differ before anything is done, and `differences` those that remain."""
+    """The outcome of testing one template.
+
+    `on_opening` lists the cells that differ before anything is done, and `differences` those that remain.
+    """
 
     formula_cells: int
     on_opening: list[Difference]

@@ -48,7 +48,7 @@ class Area:
 
 
 def date_runs(area: Area, rows: Rows) -> Iterator[Area]:
-    """The stretches of each column that hold dates, when `rows` fill `area`."""
+    """Yield the stretches of each column that hold dates, when `rows` fill `area`."""
     for column, cells in enumerate(zip(*rows, strict=True)):
         row = 0
         for dated, run in groupby(isinstance(cell, date) for cell in cells):
@@ -59,7 +59,7 @@ def date_runs(area: Area, rows: Rows) -> Iterator[Area]:
 
 
 def shown_date(cell: Cell) -> Cell:
-    """What a cell in a date's format holds. A time of day, or a number too large for a date, stays one."""
+    """Return the date in a cell of date format. A time of day, or too large a number, stays a number."""
     moment = moment_of(cell) if isinstance(cell, float) else None
     # The fingerprint must not change, and a datetime stops at microseconds.
     return moment if moment and f"{serial(moment):.15g}" == f"{cell:.15g}" else cell
@@ -67,7 +67,10 @@ def shown_date(cell: Cell) -> Cell:
 
 @dataclass(frozen=True)
 class Formula:
-    """`text` starts with `=`, in the host's own English syntax. With `array`, it fills a fixed `area`."""
+    """A formula and its cells.
+
+    `text` starts with `=`, in the host's own English syntax. With `array`, it fills a fixed `area`.
+    """
 
     area: Area
     text: str
@@ -76,24 +79,24 @@ class Formula:
 
 class Workbook(Protocol):
     def path(self) -> Path | None:
-        """Where it is saved, if it is."""
+        """Return the file where it is saved, if it has one."""
 
     def sheets(self) -> list[str]: ...
 
     def used(self, sheet: str) -> Area:
-        """From A1 to the last cell in use."""
+        """Return the area from A1 to the last cell in use."""
 
     def names(self) -> dict[str, Area | str]:
-        """Each workbook-level name's cells or, if it is no range, its formula, such as `="liquidity"`."""
+        """Return each workbook-level name's cells or, if it has none, its formula, such as `="liquidity"`."""
 
     def read(self, area: Area) -> list[list[Cell]]:
-        """Values: a blank is None, a date its serial number, an error its English text, such as `#N/A`."""
+        """Return the values: None for a blank, a date's serial number, and an error's English text."""
 
     def read_dated(self, area: Area) -> list[list[Cell]]:
-        """As `read`, but a number that is shown as a date is a `datetime`."""
+        """Return the values as `read` does, but with a `datetime` for a number shown as a date."""
 
     def write(self, area: Area, rows: Rows) -> None:
-        """Values of the area's size. None empties a cell; text stays text, `=1+1` and `007` too.
+        """Write values of the area's size. None empties a cell, and text such as `=1+1` stays text.
 
         A date is shown as a date; otherwise formats are kept.
         """
@@ -105,7 +108,7 @@ class Workbook(Protocol):
         """Give the general format to a column that shows dates. Any other keeps its own."""
 
     def formulas(self, sheet: str | None = None) -> list[Formula]:
-        """Every formula of that sheet, or of all; an array once."""
+        """Return every formula of that sheet, or of all sheets. An array is listed once."""
 
     def enter(self, formula: Formula) -> None:
         """Type a formula in, as the user would, so that its function names are looked up afresh.
@@ -114,7 +117,7 @@ class Workbook(Protocol):
         """
 
     def paused(self) -> AbstractContextManager[None]:
-        """Nothing recalculates or repaints inside the block; what changed does when it ends."""
+        """Suspend recalculation and repainting inside the block, and catch up when it ends."""
 
     def recalculate(self) -> None:
         """Compute every formula, changed or not, and return when that is done."""
@@ -128,7 +131,7 @@ class Workbook(Protocol):
     def export_pdf(self, path: Path) -> None: ...
 
     def close(self) -> None:
-        """Without saving and without asking."""
+        """Close the workbook without saving and without asking."""
 
 
 Progress = Callable[[float, str], None]
@@ -141,35 +144,38 @@ class Spreadsheet(Protocol):
     language: Language
 
     def describe(self) -> str:
-        """The program and its version."""
+        """Return the program's name and version."""
 
     def active(self) -> Workbook | None:
-        """The workbook that was in front when the button was pressed."""
+        """Return the workbook that was in front when the button was pressed."""
 
     def open(self, path: Path) -> Workbook:
-        """With its macros off and its links not updated."""
+        """Open a file with its macros off and its links not updated."""
+
+    def show(self, path: Path) -> Workbook:
+        """Open a file for the user to read and keep, as a double click would."""
 
     def new_from(self, path: Path) -> Workbook:
-        """An untitled copy, shown to the user. The file may be deleted afterwards."""
+        """Show the user an untitled copy of a file, which may be deleted afterwards."""
 
     def message(self, text: str, *, error: bool = False) -> None: ...
 
     def choose(self, prompt: str, options: Sequence[str], *, several: bool = False) -> list[int]:
-        """The indexes of the options picked: exactly one, or with `several` at least one."""
+        """Return the indexes of the options picked: exactly one, or with `several` at least one."""
 
     def ask(self, prompt: str, default: str = "") -> str: ...
 
     def pick_file(self, prompt: str, suffixes: Sequence[str]) -> Path:
-        """An existing file. Suffixes are like `.csv`."""
+        """Ask for an existing file. Suffixes are written like `.csv`."""
 
     def pick_output(self, prompt: str, suggested: Path) -> Path:
-        """Where to save, having asked before replacing a file."""
+        """Ask where to save, and ask again before replacing a file."""
 
     def progress(self, title: str) -> AbstractContextManager[Progress]:
-        """A progress display with a way to cancel. It is called about five times a second."""
+        """Show progress, with a way to cancel. The function is called about five times a second."""
 
     def journal(self) -> list[Entry]:
-        """`journal.entries()` of the process that answers cells."""
+        """Return `journal.entries()` of the process that answers cells."""
 
     def restart_engine(self) -> None:
         """End the process that answers cells, even if it hangs. The next formula starts another."""

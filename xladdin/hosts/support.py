@@ -20,7 +20,7 @@ _PRIVATE_VARIABLES = ("USERNAME", "USER", "USERDOMAIN", "USERDNSDOMAIN", "COMPUT
 
 
 def save_report(path: Path, command: str, lines: Iterable[str]) -> None:
-    """Both commands work on simulated samples alone, so only names and folders need hiding."""
+    """Save the report. Both commands use only simulated samples, so only names and folders are hidden."""
     heading = [
         f"riskbook {command}, {date.today()}",
         f"{platform.platform()}, Python {platform.python_version()}, language {system_language()}",
@@ -32,7 +32,7 @@ def save_report(path: Path, command: str, lines: Iterable[str]) -> None:
 
 
 def anonymous(line: str) -> str:
-    """The line without the user's folders, and without the names of the user, computer and domain."""
+    """Return the line without the user's folders, or the names of the user, computer and domain."""
     folders = {sys.prefix: "<python>", sys.base_prefix: "<python>", tempfile.gettempdir(): "<temp>"}
     folders |= {os.environ.get("APPDATA", ""): "<appdata>", str(Path.home()): "<home>"}
     for folder in sorted((each for each in folders if len(each) > len("C:\\")), key=len, reverse=True):

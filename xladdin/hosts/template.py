@@ -1,4 +1,4 @@
-"""An open template, through the defined names that docs/development.md lists."""
+"""Reads and writes an open template, through the defined names that docs/development.md lists."""
 
 import re
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ from xladdin.reports.method import TEMPLATE_FORMAT, DataInput, Method, find_meth
 Results = Mapping[str, Rows]
 
 _RECORD = "run_record"
-_LONGEST_NOTES = 8000  # that Excel takes from an array of values
+_LONGEST_NOTES = 8000  # the longest that Excel takes in an array of values
 _FIRST_SHEET = re.compile(r"(?:'((?:[^']|'')+)'|(\w+))[.!]\$?A")
 
 
@@ -43,7 +43,7 @@ class Inputs:
 
 
 class Template:
-    """Names are looked up afresh each time, since she may insert rows while a run goes on."""
+    """An open template. Names are looked up each time, since the user may insert rows during a run."""
 
     def __init__(self, workbook: Workbook | None) -> None:
         names = workbook.names() if workbook else {}
@@ -84,7 +84,7 @@ class Template:
         return Inputs(self.method.name, sources, settings, self.language, self.format)
 
     def _source(self, data: DataInput, grid: Grid, record: Area | str | None) -> Source:
-        """Named by its sheet, and by the file that it came from while the sheet still holds just that."""
+        """Return an input, named by its sheet and, while the sheet is unchanged, by the file it came from."""
         sheet = self._data_sheet(data)
         cells = [row[0] for row in self.workbook.read(record)] if isinstance(record, Area) else []
         if len(cells) < 4 or cells[-1] != _fingerprint(grid):
@@ -112,7 +112,7 @@ class Template:
         rows = [[translate(each, self.language) if isinstance(each, Text) else each] for each in record]
         self.replace_data(data, source.grid)
         area = self.workbook.names().get(f"source_{data.name}")
-        if isinstance(area, Area) and area.height == len(rows):  # she may have removed the audit sheet
+        if isinstance(area, Area) and area.height == len(rows):  # the user may have removed the audit sheet
             self.workbook.write(area, rows)
 
     def replace_data(self, data: DataInput, grid: Grid) -> None:
@@ -142,7 +142,7 @@ class Template:
         return {name: (area.height, area.width) for name, area in self._result_areas().items()}
 
     def store(self, results: Results) -> None:
-        """All of them or none. The record is emptied first, so that even a crash reads as out of date."""
+        """Write all the results or none. The record is emptied first, so a crash leaves them out of date."""
         areas = self._result_areas()
         if self.result_sizes() != {name: (len(rows), len(rows[0])) for name, rows in results.items()}:
             raise InputError(
@@ -158,12 +158,12 @@ class Template:
                     self.workbook.write(areas[name], results[name])
             except BaseException:
                 for name in order:
-                    with suppress(RiskbookError):  # what refused the new values still has the old
+                    with suppress(RiskbookError):  # an area that refused the new values is unchanged
                         self.workbook.write(areas[name], earlier[name])
                 raise
 
     def is_current(self) -> bool:
-        """Whether the sheet itself finds its stored results to match its inputs."""
+        """Return whether the sheet itself finds that its stored results match its inputs."""
         return self.workbook.read(_area(self.workbook.names(), "riskbook_current")) == [[True]]
 
     def _result_areas(self) -> dict[str, Area]:

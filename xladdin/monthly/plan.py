@@ -45,7 +45,7 @@ def _last_date(loaded: Loaded) -> date | None:
 
 
 def closing_statement(month: Month, parts: Sequence[Sequence[Cut]]) -> Text:
-    """What the rows that each part received, its main input first, prove about the month's end."""
+    """Return a sentence on what the rows of each part, main input first, prove about the month's end."""
     unproven = [cut for cuts in parts for cut in cuts if not cut.last_date or cut.last_date > month.end]
     if not unproven:
         return Text(
@@ -166,7 +166,7 @@ class SheetFeed:
 
 @dataclass(frozen=True)
 class Limit:
-    """`percent` tells that it was written with its sign, so its unit is beyond doubt."""
+    """A limit or early-warning level. `percent` tells that it was written with a percent sign."""
 
     value: float
     percent: bool = False
@@ -194,11 +194,12 @@ class Part:
 
 @dataclass(frozen=True)
 class Plan:
-    """`origin` is the settings file or the workbook that the plan came from. It is never written over.
+    """Everything that a close needs to know.
 
+    `origin` is the settings file or the workbook that the plan came from, and is never written over.
     `early_warning` is the use of a limit at which a figure warns, unless it has a level of its own.
-    `document` holds the settings as the tables of riskbook.toml, from which `plan_of` builds the plan. It is
-    plain data that JSON can hold. `month` and `pdf` are set only by a closing workbook.
+    `document` holds the settings as the tables of riskbook.toml, in plain data that JSON can hold, and
+    `plan_of` builds the plan from it. Only a closing workbook sets `month` and `pdf`.
     """
 
     parts: tuple[Part, ...]
@@ -217,7 +218,7 @@ class Plan:
 
     @classmethod
     def of_job(cls, job: Job, origin: Path | None = None) -> "Plan":
-        """For the ribbon's button: one method, on the cells and settings of an open workbook."""
+        """Return the plan of a template's button: one method, on the cells and settings of its workbook."""
         given = [data for data in job.method.inputs if data.name in job.sources]
         feeds = {data.name: SheetFeed(job.sources[data.name], data.schedule) for data in given}
         part = Part(job.method.name, job.method.title, job.method, feeds, job.settings)
@@ -234,6 +235,6 @@ class Plan:
 
 
 def latest_month(job: Job) -> Month:
-    """The month to suggest: that of the main input's last date or, if it has none, the one just ended."""
+    """Return the month to suggest: that of the main input's last date, or else the one just ended."""
     period = tidy(job.sources[job.method.inputs[0].name].grid).period
     return Month.of(period[1]) if period else Month.of(date.today()).previous

@@ -69,7 +69,7 @@ def test_a_failure_outlives_a_passing_call_in_the_same_formula(monkeypatch):
     answer("HALF", [-1], "en", "A1")
     answer("HALF", [4], "en", "A1")
     assert listed() == [["error", "HALF", "A1", "it is negative."]]
-    monkeypatch.setattr(journal, "SAME_FORMULA_SECONDS", -1)  # the user has since mended it
+    monkeypatch.setattr(journal, "SAME_FORMULA_SECONDS", -1)  # the user has since corrected it
     answer("HALF", [4], "en", "A1")
     assert journal.entries() == []
 

@@ -156,7 +156,7 @@ def test_a_write_that_fails_half_way_is_undone(book, monkeypatch):
     assert status(book).startswith("Current")
 
 
-def test_a_table_of_results_that_she_widened_is_not_written(calc, template, tmp_path):
+def test_a_table_of_results_that_was_widened_is_not_written(calc, template, tmp_path):
     """Inserting a column stretches the table's name, as is done here."""
     with zipfile.ZipFile(template) as original, zipfile.ZipFile(tmp_path / "wider.xlsx", "w") as wider:
         for name in original.namelist():
@@ -226,7 +226,7 @@ def test_amounts_loaded_where_dates_were_are_shown_as_numbers(book, tmp_path):
     assert openpyxl.load_workbook(tmp_path / "saved.xlsx")["Prices"]["A2"].value == 45000.5
 
 
-def test_loading_never_erases_a_formula_of_hers(book, tmp_path):
+def test_loading_never_erases_a_users_formula(book, tmp_path):
     book.workbook.enter(Formula(Area("Prices", 1, 2), "=B2*2", array=False))
     before = book.sheet("Prices")
     [refusal] = book.press(
@@ -308,7 +308,7 @@ def test_a_link_to_another_copy_of_the_add_in_is_dropped(linked, plain):
     assert bare(linked) == (plain or linked)
 
 
-def test_relink_mends_a_name_error(calc, tmp_path):
+def test_relink_corrects_a_name_error(calc, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "linked.xlsx") as linked:
         sheet = linked.add_worksheet("S")
         sheet.write_formula("A1", "=_xludf.RISK_FINGERPRINT(C1:C2)")
@@ -345,22 +345,22 @@ def test_about_and_restart(calc):
 
 @pytest.fixture
 def customised(template, tmp_path, monkeypatch):
-    """The template as she might leave it: a sheet of her own, with a logo, a chart and formulas."""
+    """The template as a user might leave it: a further sheet, with a logo, a chart and formulas."""
     close = xlsxwriter.Workbook.close
 
-    def add_her_sheet(workbook):
+    def add_own_sheet(workbook):
         sheet = workbook.add_worksheet("Comité")
         sheet.write_column("A1", ["=Prices!B2*2", "=SUM(Prices!B:B)"])
         sheet.write_formula("A3", "=PARETO_VAR(PRICE_RETURNS(data_prices),0.99)")
         sheet.insert_image("C1", "logo.png", {"image_data": io.BytesIO(LOGO)})
         chart = workbook.add_chart({"type": "line"})
         chart.add_series({"values": "=Prices!$B$2:$B$99"})
-        chart.set_title({"name": "Her chart"})
+        chart.set_title({"name": "My chart"})
         sheet.insert_chart("C9", chart)
         close(workbook)
 
     with monkeypatch.context() as patch:
-        patch.setattr(xlsxwriter.Workbook, "close", add_her_sheet)
+        patch.setattr(xlsxwriter.Workbook, "close", add_own_sheet)
         return write_live(tmp_path / "mine.xlsx", prices(1))
 
 
@@ -374,14 +374,14 @@ def parts(path, folder):
         return [archive.read(name) for name in archive.namelist() if re.match(f"xl/{folder}/[^/]+$", name)]
 
 
-def test_fill_keeps_what_she_added(calc, riskbook, customised, tmp_path):
+def test_fill_keeps_what_the_user_added(calc, riskbook, customised, tmp_path):
     rows, before, output = prices(3, days=380), customised.read_bytes(), tmp_path / "out.xlsx"
     result = riskbook("fill", customised, write_csv(tmp_path / "new.csv", rows), "-o", output)
     assert result.exit_code == 0, result.exception
     assert customised.read_bytes() == before
     assert parts(output, "media") == [LOGO]
     assert len(parts(output, "charts")) >= len(parts(customised, "charts")) > 1
-    assert any(b"Her chart" in chart for chart in parts(output, "charts"))
+    assert any(b"My chart" in chart for chart in parts(output, "charts"))
     formulas, values = (
         openpyxl.load_workbook(output, data_only=stored)["Comité"] for stored in (False, True)
     )

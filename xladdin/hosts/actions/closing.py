@@ -38,7 +38,7 @@ def close_month(spreadsheet: Spreadsheet) -> Text | None:
         return None
     remarks = outcome.remarks
     try:
-        spreadsheet.open(outcome.report)
+        spreadsheet.show(outcome.report)
     except InputError as error:  # the month is closed all the same
         remarks = [*remarks, error.text]
     return join(remarks, "\n\n")

@@ -1,10 +1,11 @@
-"""The load button: every option of the file reader, as a question."""
+"""The load button, which offers each option of the file reader as a question."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from engine.errors import Cancelled, RiskbookError
-from engine.text import Text, is_caution, join, translate
+from engine.text import Text, figure_text, is_caution, join, translate
 from xladdin.hosts.spreadsheet import Spreadsheet
 from xladdin.hosts.template import Template
 from xladdin.reading.cells import label, listed
@@ -13,10 +14,12 @@ from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.files.options import parse_options
 from xladdin.reading.files.sheets import ALL_SHEETS
 from xladdin.reading.files.workbook import sheet_names
+from xladdin.reading.grid import Cell
 from xladdin.reports.job import Source
 from xladdin.reports.method import DataInput
 
 SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_CELLS = 6
 _MOST_NOTES = 6
 
 
@@ -96,7 +99,7 @@ def load_data(spreadsheet: Spreadsheet) -> Text:
 
 
 class _Interview:
-    """Shows how the file reads, or why it does not, until she accepts it."""
+    """Shows how the file is read, or why it cannot be, until the user accepts it."""
 
     def __init__(self, spreadsheet: Spreadsheet, path: Path, data: DataInput) -> None:
         self._spreadsheet, self._path, self._data = spreadsheet, path, data
@@ -147,7 +150,7 @@ class _Interview:
         return [*(earlier if isinstance(earlier, list) else []), typed]
 
     def _whole(self) -> Loaded | None:
-        """The file with all its columns and rows, to choose from."""
+        """Return the file with all its columns and rows, for the user to choose from."""
         try:
             return self._load(replace(self._options(), columns=(), where=(), repeated_dates="keep"))
         except RiskbookError:
@@ -173,13 +176,20 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _row(cells: Sequence[Cell]) -> Text:
+    """Return a row's first cells. In Spanish, commas mark decimals, so semicolons separate the cells."""
+    shown = [figure_text(cell, ".15g") if isinstance(cell, float) else label(cell) for cell in cells]
+    more = ["…"] if len(shown) > _MOST_CELLS else []
+    return Text(join(shown[:_MOST_CELLS] + more, ", ").en, join(shown[:_MOST_CELLS] + more, "; ").es)
+
+
 def _described(loaded: Loaded) -> Text:
     used, skipped = loaded.rows_used, loaded.rows_skipped
     lines: list[Text | str] = [
         Text(f"Rows: {used:,}; skipped: {skipped:,}.", f"Filas: {used}; omitidas: {skipped}."),
         Text("Columns: ", "Columnas: ") + listed(list(loaded.names), 12),
-        Text("First row: ", "Primera fila: ") + listed([label(cell) for cell in loaded.grid.rows[1]], 6),
-        Text("Last row: ", "Última fila: ") + listed([label(cell) for cell in loaded.grid.rows[-1]], 6),
+        Text("First row: ", "Primera fila: ") + _row(loaded.grid.rows[1]),
+        Text("Last row: ", "Última fila: ") + _row(loaded.grid.rows[-1]),
         *sorted(loaded.notes, key=is_caution, reverse=True)[:_MOST_NOTES],
     ]
     if more := len(loaded.notes[_MOST_NOTES:]):

@@ -26,7 +26,7 @@ _PARTS = re.compile(
 
 
 def bare(formula: str) -> str:
-    """With each Riskbook function under its plain name."""
+    """Return the formula with each Riskbook function under its plain name."""
     return _PARTS.sub(lambda part: part["name"].upper() if _is_ours(part) else part.group(), formula)
 
 
@@ -35,7 +35,7 @@ def _is_ours(part: re.Match[str]) -> bool:
 
 
 def our_calls(formula: str) -> dict[str, str]:
-    """The plain name of each Riskbook function in the formula, by the way that it is written there."""
+    """Map each Riskbook function, as the formula writes it, to its plain name."""
     return {part.group(): part["name"].upper() for part in _PARTS.finditer(formula) if _is_ours(part)}
 
 
@@ -44,7 +44,7 @@ def our_formulas(workbook: Workbook) -> list[Formula]:
 
 
 def failing(workbook: Workbook) -> dict[Formula, str]:
-    """Riskbook formulas whose first cell shows an error, with that error."""
+    """Return the Riskbook formulas whose first cell shows an error, each with that error."""
     formulas = our_formulas(workbook)
     sheets = {name: workbook.read(workbook.used(name)) for name in {each.area.sheet for each in formulas}}
     shown = {each: sheets[each.area.sheet][each.area.row][each.area.column] for each in formulas}
@@ -74,7 +74,7 @@ def relink(spreadsheet: Spreadsheet) -> Text:
 
 
 def diagnose(spreadsheet: Spreadsheet, workbook: Workbook) -> list[Text]:
-    """Why each failing formula fails. Each is computed again, so that its message is current."""
+    """Return why each failing formula fails. Each is computed again, so that its message is current."""
     started = datetime.now().replace(microsecond=0)
     failures = failing(workbook)
     for formula in list(failures)[:_MOST_RETRIED]:
@@ -106,7 +106,7 @@ def show_errors(spreadsheet: Spreadsheet) -> Text:
 
 
 def _lines(entries: Iterable[Entry]) -> list[Text]:
-    """Each message once, and not again where an outer formula only passes it on."""
+    """Return each message once, and leave it out where an outer formula only passes it on."""
     grouped: dict[Text, list[Entry]] = {}
     for entry in entries:
         grouped.setdefault(entry.message, []).append(entry)

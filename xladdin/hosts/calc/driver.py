@@ -1,4 +1,4 @@
-"""A Calc without a window, worked from Riskbook's own Python, which has no `uno`."""
+"""Drives a Calc without a window from Riskbook's own Python, which has no `uno`."""
 
 import os
 import signal
@@ -41,7 +41,7 @@ def started(language: Language) -> Iterator[Calc]:
 
 @contextmanager
 def prepared(language: Language) -> Iterator["Office"]:
-    """With a private profile and this Riskbook's extension, whatever the user has installed or open."""
+    """Start Calc with a private profile and this Riskbook's extension, apart from the user's own."""
     with tempfile.TemporaryDirectory(prefix="riskbook-", ignore_cleanup_errors=True) as folder:
         with running(Path(folder)) as office:
             office.add_extension(language)
@@ -73,7 +73,7 @@ class Office:
         self._patience = patience.Patience("LibreOffice", bridge.process.kill)
 
     def ask(self, method: str, *arguments: object) -> Any:
-        if self._interrupted:  # tidying up would first wait for the request that she gave up on
+        if self._interrupted:  # tidying up would first wait for the request that was interrupted
             raise KeyboardInterrupt
         try:
             with self._patience.waiting():
@@ -107,7 +107,7 @@ class Office:
 
 @contextmanager
 def running(profile: Path | None) -> Iterator[Office]:
-    """LibreOffice on that profile, or on the user's own. It is closed afterwards."""
+    """Start LibreOffice on that profile, or on the user's own, and close it afterwards."""
     found = program.require()
     pipe = f"riskbook{uuid.uuid4().hex[:16]}"
     connection = f"pipe,name={pipe};urp;"

@@ -49,20 +49,20 @@ def uninstall(profile: Path | None = None) -> Text:
             with driver.running(profile):
                 pass  # LibreOffice deletes a removed extension's files when it next starts
             backup = folder / "user" / "pack" / "basic" / "Standard" / f"{extension.BASIC_MODULE}.pack"
-            backup.unlink(missing_ok=True)  # of the wrappers, for LibreOffice's safe mode
+            backup.unlink(missing_ok=True)  # a backup of the wrappers, for safe mode
             return Text("Riskbook was removed from LibreOffice.", "Riskbook se quitó de LibreOffice.")
     return Text("Riskbook was not installed in LibreOffice.", "Riskbook no estaba instalado en LibreOffice.")
 
 
 def checks(profile: Path | None = None) -> list[Check]:
-    """They leave the user's LibreOffice alone, so they work while it is open."""
+    """Run the checks of Calc. They leave the user's LibreOffice alone, so they work while it is open."""
     name, found = Text("LibreOffice", "LibreOffice"), program.find()
     if found is None:
-        mend = Text(
+        remedy = Text(
             "Install LibreOffice, or set RISKBOOK_SOFFICE to the path of its soffice.",
             "Instale LibreOffice, o indique la ruta de su soffice en RISKBOOK_SOFFICE.",
         )
-        return [Check(name, False, Text("not found", "no se encontró"), mend)]
+        return [Check(name, False, Text("not found", "no se encontró"), remedy)]
     where = Text(str(found.soffice), str(found.soffice))
     return [Check(name, True, where), _chain(), installed(profile)]
 
@@ -73,12 +73,12 @@ def _chain() -> Check:
         with driver.prepared("en") as office:
             _compute_one_cell(office)
     except RiskbookError as error:
-        mend = Text(
+        remedy = Text(
             "LibreOffice needs Calc and its Python support; on Debian or Ubuntu, install {0}.",
             "LibreOffice necesita Calc y su soporte de Python; en Debian o Ubuntu, instale {0}.",
         )
         packages = "libreoffice-calc, python3-uno, libreoffice-script-provider-python"
-        return Check(name, False, error.text, Text(mend.en.format(packages), mend.es.format(packages)))
+        return Check(name, False, error.text, Text(remedy.en.format(packages), remedy.es.format(packages)))
     return Check(name, True, Text("a formula computes", "una fórmula calcula"))
 
 
@@ -105,7 +105,7 @@ def _holds(folder: Path, files: dict[str, str]) -> bool:
 
 
 def _compute_one_cell(office: driver.Office) -> None:
-    """Through the wrapper, the extension and the worker, with a range for its argument."""
+    """Compute a cell through the wrapper, the extension and the worker, with a range as its argument."""
     import xlsxwriter
 
     with tempfile.TemporaryDirectory(prefix="riskbook-", ignore_cleanup_errors=True) as folder:

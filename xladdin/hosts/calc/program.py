@@ -12,19 +12,19 @@ from xladdin.hosts.calc.inside.wire import clean_environment
 
 @dataclass(frozen=True)
 class Program:
-    """`python` is the interpreter that has LibreOffice's `uno`."""
+    """An installed LibreOffice. `python` is the interpreter that has its `uno`."""
 
     soffice: Path
     python: Path
 
     def command(self, profile: Path | None, *arguments: str) -> list[str]:
-        """Without a window. A `profile` of None is the user's own."""
+        """Return the command that starts it without a window. A `profile` of None is the user's own."""
         private = [] if profile is None else [f"-env:UserInstallation={profile.resolve().as_uri()}"]
         return [str(self.soffice), *private, "--headless", "--norestore", "--nologo", *arguments]
 
 
 def find() -> Program | None:
-    """The variable RISKBOOK_SOFFICE names a `soffice` that is in no usual place."""
+    """Find LibreOffice. The variable RISKBOOK_SOFFICE names a `soffice` that is in an unusual place."""
     chosen = os.environ.get("RISKBOOK_SOFFICE")
     for soffice in [Path(chosen)] if chosen else _usual_places():
         if soffice.is_file():

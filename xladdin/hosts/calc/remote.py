@@ -136,6 +136,8 @@ class Calc:
     def open(self, path: Path) -> Workbook:
         return self._load(path, as_template=False)
 
+    show = open
+
     def new_from(self, path: Path) -> Workbook:
         return self._load(path, as_template=True)
 

@@ -1,4 +1,4 @@
-"""Calc's cells hold doubles and text, and nothing else."""
+"""Converts values to and from Calc, whose cells hold only doubles and text."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -22,5 +22,5 @@ def rows_to_calc(rows: Iterable[Sequence[Any]]) -> tuple[tuple[float | str, ...]
 
 
 def from_calc(rows: Iterable[Sequence[Any]]) -> list[list[Any]]:
-    """Blanks become None, as they are from Excel."""
+    """Return the rows with None for each blank, as they come from Excel."""
     return [[None if cell == "" else cell for cell in row] if "" in row else list(row) for row in rows]

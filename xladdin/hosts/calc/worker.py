@@ -29,12 +29,12 @@ class Worker:
             case ("call", function, cell, zero):
                 with counting_from(date(*zero)):
                     return self._call(function, [self._value(*each) for each in sent], cell)
-            case ("mended", mended):
-                return journal.forget(lambda entry: entry.kind == "error" and entry.function in mended)
+            case ("mended", corrected):
+                return journal.forget(lambda entry: entry.kind == "error" and entry.function in corrected)
         return [self._listed(entry) for entry in journal.entries()]
 
     def _call(self, function: str, values: list[Any], cell: str) -> tuple[str | None, Any, list[str]]:
-        """The failure's message, or else the result and its cautions."""
+        """Return the failure's message, or else the result and its cautions."""
         outcome = outcome_of(function, values, self._language, cell)
         if isinstance(outcome, Failure):
             return outcome.message, None, []

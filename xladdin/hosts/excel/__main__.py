@@ -46,7 +46,10 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _take_output() -> Callable[[str], None]:
-    """The VBA reads one line and no more, so anything else printed would fill a pipe and block."""
+    """Silence the output, and return a function that writes the one line that the VBA reads.
+
+    Anything else that was printed would fill the pipe and block.
+    """
     pipe = os.dup(1) if sys.stdout else None  # pythonw has no output when the DLL starts it
     nowhere = open(os.devnull, "w", encoding="utf-8")  # noqa: PTH123, SIM115
     for descriptor, stream in enumerate((sys.stdout, sys.stderr), start=1):

@@ -43,7 +43,10 @@ _ICONS = {  # Office's own; the buttons for new workbooks share one
 
 @dataclass(frozen=True)
 class Contents:
-    """`signed` means that the file carries a signature. Whether that is valid is for Excel to judge."""
+    """What an add-in file holds.
+
+    `signed` means that it carries a signature. Only Excel can judge whether that is valid.
+    """
 
     current: bool
     signed: bool
@@ -76,7 +79,7 @@ def build(path: Path) -> None:
 
 
 def inspect(path: Path) -> Contents | None:
-    """What a Riskbook add-in of any release holds. None for a damaged file, or any other."""
+    """Return what a Riskbook add-in of any release holds, or None for a damaged or different file."""
     from pyopenvba import ExcelFile
 
     try:
@@ -96,7 +99,7 @@ def inspect(path: Path) -> Contents | None:
 
 
 def _as_compiled(source: str) -> str:
-    """Without the attributes, spacing and capitals, which Excel rewrites when it saves a signed copy."""
+    """Return the code without the attributes, spacing and capitals that Excel rewrites on signing it."""
     code = re.sub(r"(?m)^Attribute .*$", "", source)
     return re.sub(r'("[^"\n]*")|[^"]+', lambda part: part[1] or "".join(part[0].lower().split()), code)
 

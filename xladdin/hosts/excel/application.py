@@ -18,7 +18,7 @@ from xladdin.journal import Entry
 
 
 class Excel(Dialogs):
-    """`app` is Excel's `Application`, which xlwings wraps to wait while the user edits a cell."""
+    """A running Excel. `app` is its `Application`, which xlwings wraps to wait while a cell is edited."""
 
     def __init__(self, app: Any, language: Language) -> None:
         super().__init__(language)
@@ -36,6 +36,10 @@ class Excel(Dialogs):
 
     def open(self, path: Path) -> ExcelWorkbook:
         return open_book(self._app, path)
+
+    def show(self, path: Path) -> ExcelWorkbook:
+        # Not read-only, so that Excel locks the file, and no later close can replace it while it is in view.
+        return open_book(self._app, path, read_only=False)
 
     def new_from(self, path: Path) -> ExcelWorkbook:
         with explained(path):
@@ -76,7 +80,7 @@ class PlainExcel(Excel):
 
 
 def _linked(workbook: ExcelWorkbook) -> ExcelWorkbook:
-    """Excel may not tie a file's bare function names to the add-in until they are entered again."""
+    """Re-link a new workbook if needed, since Excel may not tie its bare function names to the add-in."""
     if "#NAME?" in failing(workbook).values():
         relink_workbook(workbook)
     return workbook

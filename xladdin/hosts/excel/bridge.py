@@ -1,4 +1,4 @@
-"""xlwings, made safe to import."""
+"""Imports xlwings without its harmful side effect on exit."""
 
 import atexit
 import sys

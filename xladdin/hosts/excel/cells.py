@@ -53,7 +53,7 @@ def reply(name: str, language: Language, cell: str, values: Sequence[object]) ->
 
 
 def end_calculation(language: Language) -> str:
-    """The cautions in force, latest last, for the status bar: a cell, a tab and a text on each line."""
+    """Return the cautions in force for the status bar, latest last: a cell, a tab and a text per line."""
     journal.end_calculation()
     return "\n".join(
         each.cell + "\t" + " ".join(translate(each.message, language).split())
@@ -62,7 +62,7 @@ def end_calculation(language: Language) -> str:
 
 
 def refusal(name: str, language: Language, cell: str, cause: str, detail: str) -> str:
-    """A failure that the VBA met. `detail` is Excel's own description of it."""
+    """Return the message for a failure that the VBA met. `detail` is Excel's own description of it."""
     message = _CAUSES[cause]
     if cause in ("unreadable", "ended") and detail.strip():
         message += f" ({detail.strip().splitlines()[0]})"
@@ -89,7 +89,7 @@ def journal_from_text(text: str) -> list[journal.Entry]:
 
 @contextmanager
 def _deadline() -> Iterator[None]:
-    """Excel is frozen while it waits, so a hung engine ends itself. This timer needs no GIL."""
+    """End the engine if a call hangs, since Excel is frozen while it waits. This timer needs no GIL."""
     with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         faulthandler.dump_traceback_later(CELL_SECONDS, exit=True, file=nowhere)
         try:

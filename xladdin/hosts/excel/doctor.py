@@ -1,4 +1,4 @@
-"""Each link from Excel to the engine, in the order that Excel follows them."""
+"""Checks each link from Excel to the engine, in the order that Excel follows them."""
 
 import importlib
 import struct
@@ -19,8 +19,8 @@ _REINSTALL = Text(
 def checks() -> list[Check]:
     name, version = Text("Excel for Windows", "Excel para Windows"), registration.excel_version()
     if version is None:
-        mend = Text("Install desktop Excel, or use Calc.", "Instale Excel de escritorio, o use Calc.")
-        return [Check(name, False, Text("not found", "no se encontró"), mend)]
+        remedy = Text("Install desktop Excel, or use Calc.", "Instale Excel de escritorio, o use Calc.")
+        return [Check(name, False, Text("not found", "no se encontró"), remedy)]
     held = addin.inspect(install.addin_path())
     found = [Check(name, True, Text(f"version {version}", f"versión {version}")), _addin(held)]
     allowed = [_trust(version, signed=bool(held and held.signed)), _defender()]
@@ -47,11 +47,11 @@ def _addin(held: addin.Contents | None) -> Check:
         )
         return Check(name, False, other, install.SIGN_AGAIN if held.signed else _REINSTALL)
     if _is_marked_as_downloaded(path):
-        mend = Text(
+        remedy = Text(
             f"Open the properties of {path} and tick Unblock.",
             f"Abra las propiedades de {path} y marque Desbloquear.",
         )
-        return Check(name, False, Text("it is marked as downloaded", "está marcado como descargado"), mend)
+        return Check(name, False, Text("it is marked as downloaded", "está marcado como descargado"), remedy)
     signature = Text(" (signed)", " (firmado)") if held.signed else Text(" (not signed)", " (sin firma)")
     return Check(name, True, str(path) + signature)
 
@@ -69,22 +69,22 @@ def _loading(version: str) -> Check:
         unlisted = Text("it is not ticked in Excel's add-ins", "no está marcado en los complementos de Excel")
         return Check(name, False, unlisted, _REINSTALL)
     if registration.is_disabled(version):
-        mend = Text(
+        remedy = Text(
             "Enable it in File > Options > Add-ins > Manage: Disabled Items.",
             "Habilítelo en Archivo > Opciones > Complementos > Administrar: Elementos deshabilitados.",
         )
-        return Check(name, False, Text("Excel has disabled it", "Excel lo deshabilitó"), mend)
+        return Check(name, False, Text("Excel has disabled it", "Excel lo deshabilitó"), remedy)
     return Check(name, True, Text("Excel loads it at start-up", "Excel lo carga al iniciar"))
 
 
 def _trust(version: str, signed: bool) -> Check:
     name = Text("Trust Center", "Centro de confianza")
     if blocks := ", ".join(policies.office_blocks(version, signed)):
-        mend = Text(
+        remedy = Text(
             "Ask your IT department to allow or sign the add-in.",
             "Pida a su área de sistemas que permita o firme el complemento.",
         )
-        return Check(name, False, Text(f"blocked by {blocks}", f"bloqueado por {blocks}"), mend)
+        return Check(name, False, Text(f"blocked by {blocks}", f"bloqueado por {blocks}"), remedy)
     clear = Text(
         "no setting of the user or the machine blocks it",
         "ninguna opción del usuario o del equipo lo bloquea",
@@ -95,11 +95,11 @@ def _trust(version: str, signed: bool) -> Check:
 def _defender() -> Check:
     name = Text("Microsoft Defender", "Microsoft Defender")
     if rules := ", ".join(policies.defender_blocks()):
-        mend = Text(
+        remedy = Text(
             "Ask your IT department to exclude Riskbook from it. If they have, `riskbook selftest` passes.",
             "Pida a su área de sistemas una exclusión para Riskbook. Si ya existe, `riskbook selftest` pasa.",
         )
-        return Check(name, False, Text(f"it enforces {rules}", f"aplica {rules}"), mend)
+        return Check(name, False, Text(f"it enforces {rules}", f"aplica {rules}"), remedy)
     clear = Text("no rule that this user can read blocks it", "ninguna regla visible al usuario lo bloquea")
     return Check(name, True, clear)
 
@@ -117,7 +117,7 @@ def _settings() -> Check:
 
 
 def _dlls() -> Check:
-    """Python can load only the DLL of its own bitness, and Excel may need the other."""
+    """Check both DLLs. Python can load only the one of its own bitness, and Excel may need the other."""
     name, shipped = Text("xlwings' DLLs", "DLL de xlwings"), install.shipped_dlls()
     for dll in install.dll_names():
         path = install.dll_folder() / dll
@@ -138,11 +138,11 @@ def _python() -> Check:
     said = output_of([python, *PYTHON_ARGUMENTS, "probe"], "locale")
     if said.en == READY:
         return Check(name, True, Text(python, python))
-    mend = Text(
+    remedy = Text(
         "Install Riskbook again; Excel ignores PYTHONPATH.",
         "Instale Riskbook de nuevo; Excel ignora PYTHONPATH.",
     )
-    return Check(name, False, said, mend)
+    return Check(name, False, said, remedy)
 
 
 def _cell() -> Check:
@@ -151,11 +151,11 @@ def _cell() -> Check:
     said = output_of([sys.executable, "-E", "-P", "-m", round_trip.__name__, str(dll), install.python_path()])
     if said.en.removeprefix(f"{READY} ") == round_trip.ANSWER:  # the server shares the probe's output
         return Check(name, True, Text("the answer is right", "la respuesta es correcta"))
-    mend = Text(
+    remedy = Text(
         f" If it still fails, ask your IT department to allow {dll}.",
         f" Si sigue fallando, pida a su área de sistemas que permita {dll}.",
     )
-    return Check(name, False, said, _REINSTALL + mend)
+    return Check(name, False, said, _REINSTALL + remedy)
 
 
 def _windows() -> Check:
@@ -163,8 +163,8 @@ def _windows() -> Check:
     with suppress(Exception):  # no module, or one that cannot find its own scripts
         importlib.import_module("tkinter").Tcl()
         return Check(name, True, Text("Tk is installed", "Tk está instalado"))
-    mend = Text(
+    remedy = Text(
         "Run Riskbook's installer again; or run Python's, choose Modify, and tick tcl/tk.",
         "Ejecute de nuevo el instalador de Riskbook; o el de Python, elija Modify y marque tcl/tk.",
     )
-    return Check(name, False, Text("this Python has no working Tk", "en este Python no funciona Tk"), mend)
+    return Check(name, False, Text("this Python has no working Tk", "en este Python no funciona Tk"), remedy)

@@ -60,7 +60,7 @@ def _set_marks(app: Any, of_system: bool, decimal: str, thousands: str) -> None:
 
 
 def _stop(processes: list[int]) -> None:
-    """End our Excel. One that is too busy even to give its process id can only be left."""
+    """End the hidden Excel. One that was too busy even to give its process id cannot be ended."""
     if windows := sys.modules.get("xlwings._xlwindows"):
         vars(windows)["N_COM_ATTEMPTS"] = 1  # xlwings otherwise retries a busy Excel for ever
     for process in processes:

@@ -35,7 +35,7 @@ def dll_folder() -> Path:
 
 
 def dll_names() -> list[str]:
-    """As installed. They name no version of xlwings, so that the add-in need not."""
+    """Return the DLLs' installed names, which omit xlwings' version so that the add-in can too."""
     return [f"riskbook-xlwings{bits}.dll" for bits in _BITS]
 
 
@@ -44,7 +44,7 @@ def settings(language: Language) -> Settings:
 
 
 def python_path() -> str:
-    """This Python, without a console, spelt so that xlwings' DLL, which knows no Unicode, can start it."""
+    """Return the path of this Python without a console, in a form that needs no Unicode in the DLL."""
     windowless = Path(sys.executable).with_name("pythonw.exe")
     path = str(windowless) if windowless.exists() else sys.executable
     if sys.platform == "win32" and not _in_code_page(path):
@@ -61,7 +61,7 @@ def python_path() -> str:
 
 
 def build(path: Path, language: Language) -> None:
-    """Only the file, which is the same for every user and in either language."""
+    """Build only the add-in file, which is the same for every user and in either language."""
     from xladdin.hosts.excel import addin
 
     if path.suffix.lower() != ".xlam":
@@ -158,7 +158,7 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def dll_is_signed(path: Path) -> bool:
-    """Whether the file ends in the table of certificates that its PE header announces."""
+    """Return whether the file ends in the table of certificates that its PE header announces."""
     with suppress(OSError, struct.error):
         content = path.read_bytes()
         optional_header = struct.unpack_from("<I", content, 0x3C)[0] + 24
@@ -189,7 +189,7 @@ def excel_is_running() -> bool:
 
 
 def _check_excel_closed() -> None:
-    """Excel locks the add-in while it runs, and writes its own list of add-ins back when it closes."""
+    """Refuse to go on while Excel runs: it locks the add-in, and rewrites its list of add-ins on exit."""
     if excel_is_running():
         raise InputError(
             "Close Excel first. If no window is open, end it in the Task Manager.",
@@ -198,7 +198,7 @@ def _check_excel_closed() -> None:
 
 
 def shipped_dlls() -> dict[str, Path]:
-    """Where pip left each of xlwings' DLLs, by the name that it is installed under."""
+    """Return where pip left each of xlwings' DLLs, by the name that it is installed under."""
     listed = [Path(file.locate()).resolve() for file in metadata.files("xlwings") or []]
     places = [*(file.parent for file in listed if file.suffix == ".dll"), Path(sys.prefix)]
     originals = [f"xlwings{bits}-{metadata.version('xlwings')}.dll" for bits in _BITS]

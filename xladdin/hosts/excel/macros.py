@@ -28,7 +28,7 @@ _MESSAGES = {
         'No está configurado para este usuario: ejecute su instalador, o "riskbook install excel".',
     ),
     "RiskbookMend": Text(
-        'Run "riskbook doctor" in a command window: it says what to mend. If Python was moved or '
+        'Run "riskbook doctor" in a command window: it says what to correct. If Python was moved or '
         'upgraded, close Excel and run "riskbook install excel" again.',
         'Ejecute "riskbook doctor" en una ventana de comandos: le dirá qué corregir. Si Python se movió o se '
         'actualizó, cierre Excel y ejecute "riskbook install excel" de nuevo.',
@@ -48,7 +48,7 @@ _MESSAGES = {
 
 
 def modules(declared: Sequence[Function]) -> dict[str, str]:
-    """The source of each module by its name, with Windows line ends. It is the same for every user."""
+    """Return each module's source by its name, with Windows line ends. It is the same for every user."""
     sources = {
         file.name.removesuffix(".bas"): file.read_text(encoding="ascii")
         for file in sorted(resources.files("xladdin.hosts.excel").joinpath("vba").iterdir(), key=str)
@@ -62,7 +62,7 @@ def modules(declared: Sequence[Function]) -> dict[str, str]:
 
 
 def literal(text: str) -> str:
-    """A VBA expression for any text, in ASCII."""
+    """Return a VBA expression, in ASCII, for any text."""
     plain = escaped(text)
     pieces = [plain[at : at + _LITERAL_LENGTH] for at in range(0, len(plain), _LITERAL_LENGTH)] or [""]
     joined = " & _\n        ".join('"' + piece.replace('"', '""') + '"' for piece in pieces)
@@ -70,7 +70,7 @@ def literal(text: str) -> str:
 
 
 def _spoken(text: Text) -> str:
-    """A VBA expression for the text in the user's language."""
+    """Return a VBA expression for the text in the user's language."""
     return f"RiskbookSay({literal(text.en)}, _\n        {literal(text.es)})"
 
 
@@ -90,7 +90,7 @@ def _constants(declared: Sequence[Function]) -> Iterator[str]:
 
 
 def _ribbon_callbacks() -> Iterator[str]:
-    """A button's tag is its id, and a group's is its English title."""
+    """Yield the VBA that labels the ribbon. A button's tag is its id, and a group's its English title."""
     yield _PRIVATE_HEADER
     labels = {each.id: each.label for each in BUTTONS} | {each.group.en: each.group for each in BUTTONS}
     for name, texts in (("RiskbookLabel", labels), ("RiskbookTip", {each.id: each.tip for each in BUTTONS})):
@@ -99,7 +99,7 @@ def _ribbon_callbacks() -> Iterator[str]:
 
 
 def _wrapper(function: Function) -> str:
-    """Every argument is optional here, so that Python can say which required one was left out."""
+    """Return a function's VBA wrapper. Every argument is optional, so Python can name a missing one."""
     names = [argument.name for argument in function.arguments]
     parameters = ", ".join(f"Optional {name}" for name in names)
     call = f'RiskbookAnswer("{function.name}", {function.returns_table}, Array({", ".join(names)}))'
@@ -107,7 +107,7 @@ def _wrapper(function: Function) -> str:
 
 
 def _help(declared: Sequence[Function]) -> Iterator[str]:
-    """One procedure a function: VBA refuses a procedure of over 64 KB."""
+    """Yield the VBA that registers the help: a procedure for each function, as VBA limits one to 64 KB."""
     yield _PRIVATE_HEADER
     declared = main_first(declared)  # Excel numbers new categories in the order in which it meets them
     calls = [f"RiskbookDescribe{function.name}" for function in declared]

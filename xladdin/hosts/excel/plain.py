@@ -42,7 +42,7 @@ class Fitted(Converter):  # type: ignore[misc]
 
 
 def _refuse_uncalculated(context: Any) -> None:
-    """Such a cell has a formula and no value. Excel calls the function again once it has one."""
+    """Refuse a cell with a formula and no value yet. Excel calls the function again once it has one."""
     if context.range is None or not any(None in row for row in context.value):
         return
     cells = context.range.api
@@ -81,7 +81,7 @@ def call(function: Function, values: Sequence[object]) -> Cells:
 
 
 def _server_book() -> Any:
-    """The workbook that xlwings' wrapper passed to its server. None in any other process."""
+    """Return the workbook that xlwings' wrapper passed to its server, or None in any other process."""
     return getattr(sys.modules.get("xlwings._xlwindows"), "BOOK_CALLER", None)
 
 

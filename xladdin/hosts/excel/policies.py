@@ -29,7 +29,7 @@ _BLOCKING_MODES = ("1", "6")  # block, and warn, which blocks until the user ove
 
 
 def office_blocks(version: str, signed: bool) -> list[str]:
-    """Each setting in force that stops the add-in, with the key that holds it."""
+    """Find each setting in force that stops the add-in, with the key that holds it."""
     in_force = {
         name.lower(): (str(value), rf"{root}\{office}\{version}\{part}")
         for root, office in _OFFICE_KEYS
@@ -44,7 +44,7 @@ def office_blocks(version: str, signed: bool) -> list[str]:
 
 
 def defender_blocks() -> list[str]:
-    """The rules that are enforced, whether set locally, by Intune or by Group Policy."""
+    """Find the rules that are enforced, whether set locally, by Intune or by Group Policy."""
     from_intune = _readable(rf"{_DEFENDER_POLICY}\Policy Manager", _MACHINE).get("ASRRules", "")
     settings = [
         *_readable(rf"Software\Microsoft\Windows Defender\{_RULES}", _MACHINE).items(),

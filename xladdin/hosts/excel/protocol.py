@@ -17,7 +17,7 @@ PYTHON_ARGUMENTS = ("-E", "-P", "-m", "xladdin.hosts.excel")
 
 @dataclass(frozen=True)
 class Settings:
-    """What differs between users. The add-in reads it from the registry, so one signed file serves all."""
+    """The settings that differ between users. They are in the registry, so one signed file serves all."""
 
     python: str
     dll_folder: str
@@ -25,7 +25,7 @@ class Settings:
 
 
 def escaped(text: str) -> str:
-    """The text in ASCII, as the add-in's `RiskbookText` reads it: `~00F1` stands for one UTF-16 unit."""
+    """Return the text in ASCII for the add-in's `RiskbookText`, where `~00F1` is one UTF-16 unit."""
     units = text.encode("utf-16-le")
     codes = (int.from_bytes(units[at : at + 2], "little") for at in range(0, len(units), 2))
     return "".join(chr(code) if " " <= chr(code) < "~" else f"~{code:04X}" for code in codes)

@@ -17,7 +17,7 @@ _REMEMBERED_IN = ("Add-in Manager", "AddInLoadTimes")
 
 
 def excel_version() -> str | None:
-    """Such as `16.0`. None where there is no Excel for Windows."""
+    """Return Excel's version, such as `16.0`, or None if there is no Excel for Windows."""
     with suppress(ImportError, OSError):
         current = _winreg().QueryValue(_winreg().HKEY_CLASSES_ROOT, r"Excel.Application\CurVer")
         return f"{current.rpartition('.')[2]}.0"
@@ -37,7 +37,7 @@ def save_settings(settings: Settings) -> None:
 
 
 def user_settings() -> Settings | None:
-    """What the add-in will read for this user. None if it lacks a path."""
+    """Return what the add-in will read for this user, or None if a path is missing."""
     held = {name.lower(): unescaped(str(value)) for name, value in values(SETTINGS_KEY).items()}
     if not (held.get("python") and held.get("dllfolder")):
         return None
@@ -45,7 +45,7 @@ def user_settings() -> Settings | None:
 
 
 def is_registered(version: str) -> bool:
-    """Excel reads OPEN, OPEN1, OPEN2... and stops at the first that is missing."""
+    """Return whether Excel will load the add-in. It reads OPEN, OPEN1 and so on, until one is missing."""
     options = values(_key(version, "Options"))
     for name in map(_slot, count()):
         if name not in options or _is_ours(options[name]):
@@ -54,7 +54,7 @@ def is_registered(version: str) -> bool:
 
 
 def unregister() -> bool:
-    """From every version of Excel. True if there was anything to remove."""
+    """Remove the add-in from every version of Excel, and return whether there was anything to remove."""
     removed = False
     for version in {*_VERSIONS, excel_version() or _VERSIONS[-1]}:
         if len(others := _others(version)) < len(_slots(version)):
@@ -71,12 +71,12 @@ def unregister() -> bool:
 
 
 def is_disabled(version: str) -> bool:
-    """Excel lists an add-in as disabled after a crash while it was loading."""
+    """Return whether Excel has disabled the add-in, as it does after a crash while loading it."""
     return bool(_disabled(version))
 
 
 def values(path: str, root: str = "HKEY_CURRENT_USER") -> dict[str, Any]:
-    """A key's values by name. A key that does not exist has none."""
+    """Return a key's values by name. A key that does not exist has none."""
     return {name: value for name, (value, _) in _typed_values(path, root).items()}
 
 
@@ -93,7 +93,7 @@ def _slot(position: int) -> str:
 
 
 def _is_ours(entry: str) -> bool:
-    """An entry is a path or a bare name, perhaps in quotes, perhaps after a switch such as /R."""
+    """Return whether an entry names the add-in, by path or bare name, with any quotes or switch."""
     return re.split(r'[\\/"]', entry.strip('" '))[-1].lower() == ADDIN_NAME
 
 
@@ -104,7 +104,7 @@ def _slots(version: str) -> dict[str, tuple[str, int]]:
 
 
 def _others(version: str) -> list[tuple[str, int]]:
-    """Each with its registry type: a path that holds %APPDATA% works only as REG_EXPAND_SZ."""
+    """Return the other add-ins' entries with their types: a path with %APPDATA% needs REG_EXPAND_SZ."""
     return [(entry, kind) for entry, kind in _slots(version).values() if not _is_ours(entry)]
 
 

@@ -13,7 +13,7 @@ LONGEST_IN_A_CELL = 32_767
 RESTORING = ("RISK_NOTES", "RISK_PICK", "RISK_PAD")
 
 _CAUTION = re.compile(f"{re.escape(CAUTION.en)}|{re.escape(CAUTION.es)}")
-_LONGEST_LABEL = 40  # of the row or series that a caution is about
+_LONGEST_LABEL = 40  # the name of the row or series that a caution is about
 _MOST_BEGUN = 3
 _COUNT = Text("cautions in RISK_NOTES", "precauciones en RISK_NOTES")
 
@@ -21,7 +21,7 @@ _whole_texts: LRUCache[str, str] = LRUCache(10_000)
 
 
 def cut(text: str, length: int = TEXT_LENGTH, mark: str = "…") -> str:
-    """Excel counts UTF-16 units."""
+    """Cut a text to a length in UTF-16 units, which is how Excel counts."""
     units = text.encode("utf-16-le", "surrogatepass")
     if len(units) <= 2 * length:
         return text
@@ -29,7 +29,7 @@ def cut(text: str, length: int = TEXT_LENGTH, mark: str = "…") -> str:
 
 
 def fitted(text: str, length: int = TEXT_LENGTH) -> str:
-    """A cut text starts with its cautions, and counts them if there are several.
+    """Fit a text to the limit. A cut text starts with its cautions, and counts them if several.
 
     The code at its end tells apart two long texts that start alike.
     """
@@ -52,14 +52,14 @@ def fitted(text: str, length: int = TEXT_LENGTH) -> str:
 
 
 def restored(value: object) -> object:
-    """An argument with each text that this process cut made whole again."""
+    """Return an argument with each text that this process cut made whole again."""
     if isinstance(value, list | tuple):
         return [restored(each) for each in value]
     return _whole_texts.get(value, value) if isinstance(value, str) else value
 
 
 def _cautions(text: str) -> list[str]:
-    """Each caution, from its label up to the next caution."""
+    """Find each caution, from its label up to the next caution."""
     starts, previous = [], 0
     for mark in _CAUTION.finditer(text):
         label = text[previous : mark.start()].rpartition(". ")[2]

@@ -56,10 +56,10 @@ def explained(place: Area | Path | None = None) -> Iterator[None]:
         raise (refusal.at(str(place)) if place else refusal) from error
 
 
-def open_book(app: Any, path: Path) -> "ExcelWorkbook":
+def open_book(app: Any, path: Path, *, read_only: bool = True) -> "ExcelWorkbook":
     with explained(path.resolve()), changed(app, AutomationSecurity=_MACROS_OFF):
         # Given a wrong password, a locked file fails instead of waiting on a prompt that nobody sees.
-        update_links, read_only, delimiter, password = 0, True, None, "-"
+        update_links, delimiter, password = 0, None, "-"
         # By position, as in xlwings: pywin32 loses a named argument that follows an omitted one.
         return ExcelWorkbook(
             app.Workbooks.Open(str(path.resolve()), update_links, read_only, delimiter, password)
@@ -121,7 +121,7 @@ class ExcelWorkbook:
         return rows
 
     def _as_shown(self, block: Area) -> list[tuple[Area, Sequence[Sequence[Any]]]]:
-        """`Value` overflows on a number too large for its date format, and then only its column is lost."""
+        """Return a block's values as shown, by columns if `Value` overflows on too large a date."""
         with _unless_refused():
             return [(block, _rows(self._range(block).Value))]
         columns = [block.cell(0, at).sized(block.height, 1) for at in range(block.width)]
@@ -224,7 +224,7 @@ class ExcelWorkbook:
             raise InputError.of(OTHER_CALENDAR)
 
     def _check_unfiltered(self, area: Area) -> None:
-        """Under a filter Excel edits only the rows in view, and old data would stay among the new."""
+        """Refuse a filtered sheet, where Excel edits only the rows in view and would leave old data."""
         if self._book.Worksheets.Item(area.sheet).FilterMode:
             raise InputError(
                 f'The sheet "{area.sheet}" is filtered; clear its filter and try again.',
@@ -277,7 +277,7 @@ def _unless_refused() -> Iterator[None]:
 
 
 def _formula_property(cells: Any) -> str:
-    """`Formula` would put `@` before a function that spills, but it is all that Excel 2019 has."""
+    """Return `Formula2` where it exists. `Formula`, all that Excel 2019 has, puts `@` before a spill."""
     with _unless_refused():
         if hasattr(cells.Worksheet.Range("A1"), "Formula2"):
             return "Formula2"
@@ -285,7 +285,7 @@ def _formula_property(cells: Any) -> str:
 
 
 def _relink_in_place(cells: Any, text: str) -> None:
-    """Replacing part of a formula enters it afresh, however long it is and in any language.
+    """Enter a formula again by replacing part of it, which works at any length and in any language.
 
     Only our own names are looked for, since Excel may widen a search of one cell to its whole sheet.
     """

@@ -99,7 +99,7 @@ GENERAL = {
         Text("Also as PDF", "También en PDF"),
         Text(
             "Writes the committee paper and the full report as PDF files beside it.",
-            "Escribe junto a él, en PDF, el documento para el comité y el informe completo.",
+            "Escribe junto a él, en PDF, el informe del comité y el informe completo.",
         ),
         "flag",
     ),

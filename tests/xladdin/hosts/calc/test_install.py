@@ -79,8 +79,8 @@ def test_the_doctor_finds_a_libreoffice_without_python_support(tmp_path, monkeyp
     found, chain, added = install.checks(tmp_path)
     assert (found.ok, chain.ok, added.ok) == (True, False, False)
     assert "No module named 'uno'" in chain.detail.en
-    assert "python3-uno" in chain.mend.en
-    assert "riskbook install calc" in added.mend.en
+    assert "python3-uno" in chain.remedy.en
+    assert "riskbook install calc" in added.remedy.en
 
 
 def test_after_ctrl_c_nothing_more_is_asked_of_libreoffice():

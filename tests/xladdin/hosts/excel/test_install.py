@@ -225,7 +225,7 @@ def test_a_signed_addin_of_another_release_is_kept_but_not_newly_installed(regis
     install.addin_path().write_bytes(older.read_bytes())
     assert "--addin" in install.install("en").en
     assert (install.addin_path().read_bytes(), its_dll.exists()) == (older.read_bytes(), True)
-    assert "--addin" in faults()["Add-in"].mend.en
+    assert "--addin" in faults()["Add-in"].remedy.en
 
 
 def test_the_doctor_finds_each_broken_link(registry, quick, monkeypatch):
@@ -241,10 +241,10 @@ def test_the_doctor_finds_each_broken_link(registry, quick, monkeypatch):
     registry.keys[rf"{EXCEL}\Resiliency\DisabledItems"] = {"1F": r"c:\riskbook.xlam".encode("utf-16-le")}
     monkeypatch.setitem(sys.modules, "tkinter", None)
     assert list(faults()) == ["Loading", "This user's settings", "xlwings' DLLs", "The buttons' windows"]
-    assert "Disabled Items" in faults()["Loading"].mend.en
+    assert "Disabled Items" in faults()["Loading"].remedy.en
     del registry.keys[OPTIONS]["OPEN1"]  # Excel stops reading at the gap
     install.addin_path().write_bytes(b"damaged")
-    assert "riskbook install excel" in faults()["Loading"].mend.en
+    assert "riskbook install excel" in faults()["Loading"].remedy.en
     assert riskbook("doctor", "excel").exit_code == 1
     monkeypatch.setitem(sys.modules, "winreg", None)
     assert list(faults()) == ["Excel for Windows"]

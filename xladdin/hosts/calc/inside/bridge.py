@@ -1,4 +1,4 @@
-"""The driver's hand in LibreOffice's own Python, which has `uno`. It reaches Calc by a named pipe."""
+"""The part of the driver that runs in LibreOffice's Python, and reaches Calc by a named pipe."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Bridge:
         return self._context.getByName(f"/singletons/com.sun.star.{name}")
 
     def connect(self, pipe: str) -> bool | None:
-        """Whether the program is the one that the driver started; None if it is not listening yet."""
+        """Return whether the program is the one that the driver started, or None if it is not listening."""
         local = uno.getComponentContext()
         resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
         try:
@@ -57,14 +57,14 @@ class Bridge:
             return None
 
     def add(self, path: str) -> None:
-        """It works from the next start: until then LibreOffice runs a new component in a process apart."""
+        """Add the extension. It works from the next start; until then it would run in a separate process."""
         manager = self._singleton("deployment.ExtensionManager")
         manager.addExtension(
             uno.systemPathToFileUrl(path), (), "user", manager.createAbortChannel(), _Approving()
         )
 
     def remove(self, identifier: str, module: str) -> bool:
-        """Whether there was anything to remove."""
+        """Remove the extension and its wrappers, and return whether there was anything to remove."""
         manager = self._singleton("deployment.ExtensionManager")
         deployed = manager.getDeployedExtensions("user", manager.createAbortChannel(), _Approving())
         ours = [each for each in deployed if each.getIdentifier().Value == identifier]
@@ -91,7 +91,7 @@ class Bridge:
         return pickle.loads(self._component.execute((named,)).value)
 
     def leave(self) -> None:
-        """However the driver ended, its Calc goes with it. The user's own is never closed."""
+        """Close the Calc that the driver started, however the driver ended. The user's own stays open."""
         if not self._ours:
             return
         with suppress(Exception):  # the connection drops as the program leaves

@@ -42,7 +42,7 @@ class Cautions(unohelper.Base, XModifyListener):  # type: ignore[misc]
             self._review_soon()
 
     def shown(self, document: Any) -> list[str]:
-        """The cautions behind the workbook's bar. Empty if Calc shows no bar."""
+        """Return the cautions behind the workbook's bar, or none if Calc shows no bar."""
         if not document.getCurrentController().hasInfobar(_BAR):
             return []
         return [message for _, message in self._standing.get(document.RuntimeUID, ())]
@@ -74,7 +74,7 @@ class Cautions(unohelper.Base, XModifyListener):  # type: ignore[misc]
             self._calls, self._heard, self._due = Counter(), {}, False
 
     def _holders(self, document: Any, key: str) -> Holders:
-        """For each function that has given a caution, the formulas that call it, with their values."""
+        """Return the formulas, with their values, that call each function that has given a caution."""
         functions = {function for function, _ in [*self._heard, *self._standing.get(key, ())]}
         found: Holders = {}
         if not functions:
@@ -102,7 +102,10 @@ class Cautions(unohelper.Base, XModifyListener):  # type: ignore[misc]
         heard: Said,
         shared: bool,
     ) -> Said:
-        """`shared` means that another open workbook may be the one that gave what was `heard`."""
+        """Return the cautions that still apply to the workbook.
+
+        `shared` means that another open workbook may be the one that gave what was `heard`.
+        """
         before = self._formulas.get(document.RuntimeUID, {})
         older = [each for each in self._standing.get(document.RuntimeUID, ()) if each[0] in held]
         doubtful = [

@@ -1,4 +1,4 @@
-"""From a Basic wrapper's arguments to the worker, and back to what Calc shows."""
+"""Carries a Basic wrapper's arguments to the worker, and its result back to Calc."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ _WORTH_TRIMMING = 256
 
 
 class Cells:
-    """`caller` is set only while we enter a formula ourselves: Calc does not say which cell is calling."""
+    """Answers Calc's cells.
+
+    Calc does not say which cell is calling, so `caller` is set only while Riskbook enters a formula.
+    """
 
     def __init__(self) -> None:
         self.engine = Engine(settings()["python"], settings()["language"], settings()["timeout"])
@@ -50,7 +53,7 @@ class Cells:
         return uno.createUnoStruct("com.sun.star.script.ArrayWrapper", True, uno.Any("[][]any", result))
 
     def _serial_zero(self, arguments: tuple[Any, ...]) -> tuple[int, int, int]:
-        """The day that the calling workbook numbers 0. A call with no range keeps the last one found."""
+        """Return the day that the calling workbook numbers 0. A call with no range keeps the last one."""
         zeros_in_use = {null_date(document) for document in spreadsheets()}
         sheet = next((each.getSpreadsheet() for each in arguments if hasattr(each, "getDataArray")), None)
         if len(zeros_in_use) == 1:
@@ -80,13 +83,13 @@ class Cells:
         return self._zeros[function, position]
 
     def _sweep(self) -> None:
-        """Once a function is in no failing cell, its failures leave the journal."""
+        """Remove a function's failures from the journal once no failing cell calls it."""
         self._sweep_due = False
         failing = " ".join(_formulas(failing=True)).upper()
-        mended = {function for function in self._failed if f"{function}(" not in failing}
-        self._failed -= mended
-        if mended:
-            self.engine.request("mended", mended)
+        corrected = {function for function in self._failed if f"{function}(" not in failing}
+        self._failed -= corrected
+        if corrected:
+            self.engine.request("mended", corrected)
 
 
 def _read(cells: Any) -> Any:

@@ -68,7 +68,7 @@ class _Opening(unohelper.Base, XDocumentEventListener):  # type: ignore[misc]
 
 
 def _place_wrappers() -> None:
-    """A cell can call Basic in the Standard library alone, and no extension can ship that one."""
+    """Put the wrappers in the Standard library, which alone cells can call and no extension can ship."""
     source = Path(__file__).with_name("wrappers.bas").read_text(encoding="utf-8")
     module = settings()["module"]
     libraries = service("script.ApplicationScriptLibraryContainer")
@@ -81,7 +81,7 @@ def _place_wrappers() -> None:
 
 
 def _press(button: str, session: Session, exclusive: bool) -> None:
-    """The button's code runs in a process of its own, so Calc stays alive while it works."""
+    """Run a button's code in a process of its own, so that Calc keeps responding."""
     python, heard, complaint = settings()["python"], False, None
     try:
         child = Child(python_command(python, BUTTON_PROCESS, button, settings()["language"]))

@@ -25,7 +25,7 @@ def _parent() -> Any:
 
 
 class _Form:
-    """Controls one under another, then a row of buttons."""
+    """A dialog with its controls one under another, and then a row of buttons."""
 
     def __init__(self, title: str = TITLE) -> None:
         self._model = service("awt.UnoControlDialogModel")
@@ -116,7 +116,7 @@ def pick(prompt: str, suffixes: list[str], suggested: str | None) -> str | None:
 
 
 class Progress(unohelper.Base, XActionListener, XTopWindowListener):  # type: ignore[misc]
-    """Not modal: she can go on working while it shows. Closing it cancels too."""
+    """A progress window that lets the user go on working. Closing it also cancels the work."""
 
     def __init__(self, title: str) -> None:
         form = _Form(title)
@@ -129,7 +129,7 @@ class Progress(unohelper.Base, XActionListener, XTopWindowListener):  # type: ig
         self._cancelled = False
 
     def show(self, fraction: float, text: str) -> bool:
-        """Whether to go on."""
+        """Show the progress, and return whether the work should go on."""
         self._text.Label, self._bar.ProgressValue = text, round(1000 * fraction)
         return not self._cancelled
 

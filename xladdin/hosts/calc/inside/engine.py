@@ -16,7 +16,7 @@ _PAUSE_SECONDS = 15  # after a failed start, so that a sheet of formulas does no
 
 
 class Stopped(Exception):
-    """`args` are the key of the message for the user, and its detail."""
+    """The worker did not answer. `args` are the key of the message for the user, and its detail."""
 
 
 class Engine:
@@ -48,7 +48,7 @@ class Engine:
                 raise
 
     def report(self, function: str, message: str, cell: str) -> None:
-        """A failure found on this side. It reaches the worker's journal with the next request."""
+        """Note a failure found inside LibreOffice. It reaches the worker's journal with the next request."""
         self._unreported = [*self._unreported[-99:], (function, message, cell)]
 
     def request(self, *message: object, values: list[Any] | None = None) -> Any:
@@ -113,9 +113,10 @@ class Engine:
         return child.end() if child else ""
 
     def _by_slot(self, value: Any) -> tuple[int | None, Any]:
-        """(None, value), or (slot, rows) to keep, or (slot, None) for rows that the worker already has.
+        """Prepare an argument so that a large range is sent to the worker only once.
 
-        A range is compared in full each time, so a stale copy is never used.
+        The result is (None, value), or (slot, rows) to keep, or (slot, None) for rows that the worker already
+        has. A range is compared in full each time, so a stale copy is never used.
         """
         if not isinstance(value, tuple) or len(value) * len(value[0]) < _LARGE_CELLS:
             return None, value

@@ -16,7 +16,7 @@ from com.sun.star.awt import XCallback
 
 @functools.lru_cache(maxsize=None)  # noqa: UP033
 def settings() -> dict[str, Any]:
-    """Written when the extension was built. Nothing else configures it."""
+    """Return the settings that were written when the extension was built. It has no others."""
     loaded: dict[str, Any] = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
     return loaded
 
@@ -45,7 +45,7 @@ def is_spreadsheet(component: Any) -> bool:
 
 
 def null_date(document: Any) -> tuple[int, int, int]:
-    """The year, month and day whose serial number is 0."""
+    """Return the year, month and day whose serial number is 0."""
     day = document.NullDate
     return day.Year, day.Month, day.Day
 

@@ -1,4 +1,4 @@
-"""Values and formulas out of cell ranges."""
+"""Reads values and formulas from cell ranges."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ def _error_text(code: int) -> str:
 
 
 def decoded(value: Any) -> Any:
-    """A value that another formula computed, with an error as its text."""
+    """Return a value that another formula computed, with an error as its text."""
     if isinstance(value, float) and not math.isfinite(value):
         return _error_text(struct.unpack("<Q", struct.pack("<d", value))[0] & 0xFFFF)
     return value
 
 
 def with_errors(cells: Any, rows: Any) -> Any:
-    """`getDataArray` gives None for an error, which must never pass for a blank."""
+    """Put each error's text in place of the None from `getDataArray`, which would pass for a blank."""
     if not any(None in row for row in rows):
         return rows
     return tuple(
@@ -50,7 +50,10 @@ def used_size(sheet: Any) -> tuple[int, int]:
 
 
 def formula_cells(sheet: Any, failing: bool = False) -> Iterator[tuple[int, int, str]]:
-    """Row, column and text. Unless `failing` asks for the cells in error alone, nothing is computed."""
+    """Find the row, column and text of each formula.
+
+    Nothing is computed, unless `failing` asks for only the cells that show an error.
+    """
     found = sheet.queryFormulaCells(_ERROR_RESULTS) if failing else sheet.queryContentCells(_FORMULA_CELLS)
     for at in found.getRangeAddresses():
         block = sheet.getCellRangeByPosition(at.StartColumn, at.StartRow, at.EndColumn, at.EndRow)

@@ -1,4 +1,4 @@
-"""Serves one outside process, a button's or the driver's, that works this Calc by request."""
+"""Serves the requests of one outside process, which is a button's or the driver's."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ class Session:
         self._front = self._keep(front) if is_spreadsheet(front) else None
 
     def serve(self, request: Any) -> tuple[str, Any]:
-        """("ok", result), or the kind of failure and its detail. Not for the main thread."""
+        """Carry out a request, from any thread but the main one.
+
+        The reply is ("ok", result), or the kind of failure and its detail.
+        """
         document, method, arguments = request
         target = self if document is None else self._documents[document]
         try:

@@ -27,7 +27,7 @@ def pack(message: object) -> bytes:
 
 
 class Channel:
-    """`send` and `receive` raise `EOFError` once the other end has gone."""
+    """A two-way pipe for messages. `send` and `receive` raise `EOFError` once the other end has gone."""
 
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         self._incoming, self._outgoing = incoming, outgoing
@@ -94,7 +94,7 @@ class Child(Channel):
         super().__init__(self.process.stdout, self.process.stdin)
 
     def end(self, patience: float = 0.0) -> str:
-        """Stop it if it has not left within `patience` seconds. Returns its last line of complaint."""
+        """Stop the process unless it exits within `patience` seconds, and return its last line of errors."""
         with suppress(OSError):
             if not patience:
                 self.process.kill()
@@ -120,5 +120,8 @@ def clean_environment() -> dict[str, str]:
 
 
 def python_command(python: str, module: str, *arguments: str) -> list[str]:
-    """-E and -P keep the environment and the working folder from choosing what is imported."""
+    """Return the command that runs a module.
+
+    -E and -P keep the environment and the working folder from choosing what is imported.
+    """
     return [python, "-E", "-P", "-m", module, *arguments]

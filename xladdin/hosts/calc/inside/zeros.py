@@ -1,4 +1,4 @@
-"""Calc passes `F(a;;b)` and `F(a;0;b)` alike. The formulas' own text tells them apart.
+"""Tells `F(a;;b)` from `F(a;0;b)`, which Calc passes alike, by the text of the formula.
 
 A cell that holds 0 is never in doubt, because a reference arrives as a reference.
 """
@@ -16,7 +16,7 @@ _NEVER_A_BARE_ZERO = re.compile(
 
 
 def arguments(formula: str, function: str) -> Iterator[list[str]]:
-    """The text of the arguments of each call to `function`, in a formula with semicolons."""
+    """Find the text of the arguments of each call to `function`, in a formula with semicolons."""
     open_calls: list[tuple[str, list[int]]] = []
     for token in _TOKEN.finditer(formula):
         text = token.group()
@@ -30,7 +30,7 @@ def arguments(formula: str, function: str) -> Iterator[list[str]]:
 
 
 def meaning(formulas: Iterable[str], function: str, position: int) -> str:
-    """Whether a 0 at that position was "skipped", is a real "zero", or is "unclear"."""
+    """Return whether a 0 at that position was "skipped", is a real "zero", or is "unclear"."""
     written = {
         call[position]
         for formula in formulas
