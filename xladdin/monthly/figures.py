@@ -4,10 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError, RiskbookError
-from engine.text import figure_text
+from engine.text import Text, figure_text
 from xladdin.monthly.plan import Limit, Part, Plan
 from xladdin.monthly.settings_file import unknown_key
 from xladdin.reports.key_figures import KeyFigure
+
+WARNING_BEYOND_LIMIT = Text(
+    "the early-warning level is beyond the limit, so it could never warn; move it inside.",
+    "el nivel de alerta temprana está más allá del límite y nunca avisaría; póngalo dentro.",
+)
 
 
 @dataclass(frozen=True)
@@ -95,10 +100,9 @@ def _warning(plan: Plan, part: Part, headline: KeyFigure, limit: float | None) -
     if own := part.warnings.get(headline.key):
         yours = part.limits.get(headline.key)
         if yours and _beyond(headline, own.value, yours.value):
-            raise InputError(
-                "the early-warning level is beyond the limit, so it could never warn; move it inside.",
-                "el nivel de alerta temprana está más allá del límite y nunca avisaría; póngalo dentro.",
-            ).at(plan.places.of((part.name, "warnings"), headline.key))
+            raise InputError.of(WARNING_BEYOND_LIMIT).at(
+                plan.places.of((part.name, "warnings"), headline.key)
+            )
         return own.value
     if limit is None or limit <= 0:
         return None

@@ -11,17 +11,18 @@ from engine.errors import InputError, RiskbookError
 from engine.stats.montecarlo import Execution, executing
 from engine.text import Language, Text, figure_text, join
 from xladdin import limits
+from xladdin.monthly.figures import WARNING_BEYOND_LIMIT
 from xladdin.monthly.limitable import Limitable, limitable
 from xladdin.monthly.month import Month
+from xladdin.monthly.pack import pdf_paths
+from xladdin.monthly.paper import read_logo
 from xladdin.monthly.places import Faults, Keys
 from xladdin.monthly.plan import Limit, Part, Plan
 from xladdin.monthly.readers import check_setting
 from xladdin.monthly.settings_file import draft_plan, unknown_key
-from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.grid import Cell, is_blank
 from xladdin.registry import functions
 from xladdin.registry.headlines import MAIN
-from xladdin.reports import pictures
 from xladdin.reports.building import lay_out, naming_files
 from xladdin.reports.job import Job, Source
 from xladdin.reports.stress_page import STRESS
@@ -67,11 +68,16 @@ def check_file(path: Path, language: Language) -> tuple[Plan, Month, list[Text]]
 def faults(plan: Plan, month: Month, output: Path | None = None) -> list[Text]:
     """Return each fault once, led by its place. `output` stands in for the plan's own."""
     found = Faults(plan.places)
-    if plan.logo:
-        with found.at((), "logo"):
-            _check_logo(plan.logo)
+    try:
+        read_logo(plan)
+    except RiskbookError as error:
+        found.found.append(error)
+    report = output or plan.output_path(month)
     with found.at((), "" if output else "output"):
-        _check_output(output or plan.output_path(month), plan.inputs(month))
+        _check_output(report, plan.inputs(month))
+    for pdf in pdf_paths(report, month, plan.language) if plan.pdf and report.parent.is_dir() else ():
+        with found.at((), "pdf"):
+            check_output(pdf, plan.inputs(month))
     for part in plan.parts:
         settings = _valid_settings(part, found)
         sources = _valid_sources(plan, part, month, settings, found)
@@ -81,13 +87,6 @@ def faults(plan: Plan, month: Month, output: Path | None = None) -> list[Text]:
         _check_levels(plan, part, "limits", part.limits, found)
         _check_levels(plan, part, "warnings", part.warnings, found)
     return list(dict.fromkeys(error.text for error in found.found))
-
-
-def _check_logo(path: Path) -> None:
-    try:
-        pictures.fitted(read_bytes(path), 0, 0, 1, 1)
-    except RiskbookError as error:
-        raise error.at(path.name) from None
 
 
 def _check_output(path: Path, inputs: list[Path]) -> None:
@@ -210,6 +209,8 @@ def _check_levels(plan: Plan, part: Part, table: str, levels: Mapping[str, Limit
             _check_needs(plan, part, figures[key])
         with found.at((part.name, table), key):
             _check_unit(figures[key], level)
+            if table == "warnings" and key in part.limits:
+                _check_order(figures[key], level, part.limits[key])
 
 
 def _check_needs(plan: Plan, part: Part, figure: Limitable) -> None:
@@ -239,3 +240,9 @@ def _check_unit(figure: Limitable, level: Limit) -> None:
             "esta cifra es una razón; escriba un porcentaje con su signo, como ",
         )
         raise InputError.of(lead + figure_text(level.value, "g") + "%.")
+
+
+def _check_order(figure: Limitable, warning: Limit, limit: Limit) -> None:
+    """Refuse a level beyond its limit, such as 80% meant as a share of the limit, which would never warn."""
+    if warning.value < limit.value if figure.floor else warning.value > limit.value:
+        raise InputError.of(WARNING_BEYOND_LIMIT)

@@ -54,7 +54,7 @@ def draft_plan(path: Path, default_language: Language) -> tuple[Plan, list[Riskb
     """Return the plan without whatever was refused, and the refusals. An unreadable file is raised."""
     try:
         content = read_bytes(path)
-        if is_workbook(content):
+        if is_workbook(content) or path.suffix.lower() in _WORKBOOK_SUFFIXES:
             read = read_contents(opened(content), path.name, (*_TOP_KEYS, STRESS.name))
         else:
             read = Contents(_parse(decode(content, None)[0]))

@@ -34,6 +34,7 @@ def test_a_new_workbook_is_saved_checked_and_closed(calc, tmp_path):
         fill(book, "Market", "settings", "p", value=0.99)
         fill(book, "Close", "fields", "logo", value=None)
         fill(book, "Market", "limits", 0, "limits", value="0,5%")
+        fill(book, "Close", "fields", "pdf", value="Yes")
         shown = book.press("close_month")
         assert shown.errors == []
         [report] = shown.opened
@@ -41,6 +42,12 @@ def test_a_new_workbook_is_saved_checked_and_closed(calc, tmp_path):
         cells = [cell for row in report.read(report.used(report.sheets()[0])) for cell in row]
         report.close()
         assert 0.005 in cells
+        pdfs = sorted((tmp_path / "reports").glob("*.pdf"))
+        assert [(each.name, each.read_bytes()[:4]) for each in pdfs] == [
+            ("risk-2025-12-committee.pdf", b"%PDF"),
+            ("risk-2025-12.pdf", b"%PDF"),
+        ]
+        assert len(list(tmp_path.glob("*-record/2025-12.*.json"))) == 1
         assert shown.messages[0].startswith("Closed December 2025.")
         assert "not met" in shown.messages[0]
         assert "SIMULATED SAMPLE" in shown.messages[0]
@@ -50,13 +57,13 @@ def test_a_new_workbook_is_saved_checked_and_closed(calc, tmp_path):
 
 
 def test_a_cancel_leaves_no_report_and_no_process(calc, tmp_path):
-    write_workbook(tmp_path / "closing.xlsx", [find_method("market")], "en")
+    write_workbook(tmp_path / "closing.xlsx", [find_method("market"), find_method("liquidity")], "en")
     earlier, started = set(psutil.Process().children(recursive=True)), set()
 
     def cancel_once_under_way(fraction, text):
         children = [each for each in psutil.Process().children() if each not in earlier]
         started.update(children, *(each.children(recursive=True) for each in children))
-        if fraction > 0:
+        if len(started) > 1 or fraction > 0:  # with one processor, there is no further worker
             raise Cancelled
 
     book = calc.open(tmp_path / "closing.xlsx", plant=False)

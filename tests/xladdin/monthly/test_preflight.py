@@ -75,12 +75,15 @@ def test_inputs_and_settings_are_set_against_each_other(folder):
 def test_limits_are_checked_without_their_figures(folder):
     limits = '[market.limits]\nheadline_vra = 0.1\nes = 5\nstress_loss = "4%"\n'
     edit(folder / "riskbook.toml", r"^\[market.limits\]\n", limits)
+    edit(folder / "riskbook.toml", r"^\[market.warnings\]\n", '[market.warnings]\nheadline_var = "80%"\n')
     assert found(folder, "market") == [
         '[market.limits]: the key "headline_vra" is unknown; did you mean "headline_var"?',
         "[market.limits]: es: this figure is a ratio; write a percentage with its sign, such as 5%.",
         '[market.limits]: stress_loss: this figure is computed only with "Positions".',
         "[market.limits]: stress_loss: this figure is not a ratio; write a plain number, in the units of the "
         "data.",
+        "[market.warnings]: headline_var: the early-warning level is beyond the limit, so it could never "
+        "warn; move it inside.",
     ]
 
 

@@ -183,6 +183,7 @@ def come_from_the_future(book):
     ("slip", "message"),
     [
         (lose_a_mark, 'sheet "Market": a hidden row or a column that Riskbook reads was deleted'),
+        (lambda book: book.book["Market"].delete_cols(1), 'sheet "Market": a hidden row or a column'),
         (come_from_the_future, "it is in format 2"),
         (lambda book: book.book.copy_worksheet(book.book["Market"]), 'the name "market" is taken'),
         (lambda book: book.book.copy_worksheet(book.book["Close"]), "both hold the month"),

@@ -1,24 +1,28 @@
 """The button that closes the month from a closing workbook."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from engine.errors import Cancelled, InputError
 from engine.text import Language, Text, join, translate
 from xladdin.hosts.background import with_progress
 from xladdin.hosts.spreadsheet import Spreadsheet, Workbook
 from xladdin.monthly.workbook import marks
-from xladdin.saving import make_folder
+from xladdin.saving import make_folder, replacing
+
+if TYPE_CHECKING:
+    from xladdin.monthly.pack import Pack
 
 
 @dataclass(frozen=True)
-class _Outcome:
-    """Either the `faults` that stopped the close, or its report and what to tell the user."""
+class _Closed:
+    """A month that was closed, and what to tell the user. `for_pdfs` is its pack, if PDFs are wanted."""
 
-    faults: list[Text] = field(default_factory=list)
-    report: Path | None = None
-    remarks: list[Text] = field(default_factory=list)
+    report: Path
+    remarks: list[Text]
+    for_pdfs: "Pack | None"
 
 
 def close_month(spreadsheet: Spreadsheet) -> Text | None:
@@ -33,15 +37,31 @@ def close_month(spreadsheet: Spreadsheet) -> Text | None:
         outcome = with_progress(spreadsheet, Text("Closing the month", "Cerrando el mes"), work)
     except Cancelled:
         return Text("The close was cancelled.", "Se canceló el cierre.")
-    if outcome.report is None:
-        spreadsheet.message(translate(_listed(outcome.faults), spreadsheet.language), error=True)
+    if isinstance(outcome, list):
+        spreadsheet.message(translate(_listed(outcome), spreadsheet.language), error=True)
         return None
-    remarks = outcome.remarks
+    # The month is closed by now, so a failure from here on is only a remark.
+    first, *remarks = outcome.remarks
+    try:
+        for pdf in outcome.for_pdfs.export_pdfs(partial(_export, spreadsheet)) if outcome.for_pdfs else ():
+            first += Text(f"\nWrote {pdf}.", f"\nSe escribió {pdf}.")
+    except InputError as error:
+        remarks.insert(0, error.text.prefixed("PDF"))
     try:
         spreadsheet.show(outcome.report)
-    except InputError as error:  # the month is closed all the same
-        remarks = [*remarks, error.text]
-    return join(remarks, "\n\n")
+    except InputError as error:
+        remarks.insert(0, error.text)
+    return join([first, *remarks], "\n\n")
+
+
+def _export(spreadsheet: Spreadsheet, report: Path, pdf: Path) -> None:
+    """Export through the program that is already running, so that no hidden one can be left behind."""
+    with replacing(pdf, [report]) as scratch:
+        workbook = spreadsheet.open(report)
+        try:
+            workbook.export_pdf(scratch)
+        finally:
+            workbook.close()
 
 
 def _listed(faults: list[Text]) -> Text:
@@ -66,18 +86,22 @@ def _saved(spreadsheet: Spreadsheet, workbook: Workbook) -> Path:
     return path
 
 
-def _close(path: Path, language: Language) -> _Outcome:
-    """Check the inputs and, if they pass, write the pack. Only the child process needs these imports."""
+def _close(path: Path, language: Language) -> _Closed | list[Text]:
+    """Close the month, or return the faults of its inputs. Only the child process needs these imports."""
+    from xladdin.hosts.processes import in_processes
     from xladdin.monthly.pack import write_pack
     from xladdin.monthly.preflight import check_file
 
     plan, month, faults = check_file(path, language)
     if faults:
-        return _Outcome(faults)
+        return faults
     report = plan.output_path(month)
     make_folder(report.parent)
-    pack = write_pack(plan, month, report)
+    pack = write_pack(plan, month, report, in_processes)
     closed = Text(
-        f"Closed {month.name.en}. Wrote {report}.", f"Se cerró {month.name.es}. Se escribió {report}."
+        f"Closed {month.name.en}.\nWrote {report}.", f"Se cerró {month.name.es}.\nSe escribió {report}."
     )
-    return _Outcome([], report, [closed, pack.verdict, *pack.alerts])
+    # The methods' pages are large, and the PDFs need only the paper and the saved file.
+    return _Closed(
+        report, [closed, pack.verdict, *pack.alerts], replace(pack, sections=()) if plan.pdf else None
+    )

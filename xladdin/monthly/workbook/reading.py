@@ -17,13 +17,14 @@ from xladdin.monthly.workbook.sections import Entry, Section, sections_of, sheet
 from xladdin.reading import scalars
 from xladdin.reading.cells import error_name, fold, label, quote
 from xladdin.reading.files.workbook import Book
-from xladdin.reading.grid import Cell, Grid, is_blank
+from xladdin.reading.grid import Cell, Grid, Rows, is_blank
 from xladdin.reports.method import find_method, method_names
 from xladdin.reports.stress_page import STRESS
 
 # The sections of each sheet, and the columns that each must have.
 _GENERAL_SHEET = {"fields": ("value",), "inputs": ()}
 _METHOD_SHEET = {**_GENERAL_SHEET, "limits": ("figure", "limits", "warnings"), "settings": ("value",)}
+_ROWS_SEARCHED = 100
 _TEXT_FILES = (".csv", ".tsv", ".txt")
 _LIMIT_TABLES = ("limits", "warnings")
 
@@ -46,6 +47,8 @@ def read_contents(book: Book, file_name: str, reserved: tuple[str, ...]) -> Cont
     reader = _Reader(file_name, reserved)
     sheets = {name: list(sections_of(name, book.grid(name).rows)) for name in book.sheets}
     owners = {name: sections[0].owner for name, sections in sheets.items() if sections}
+    # Without its column of marks, a method's sheet would pass for one of the user's own, and go unread.
+    owners |= {name: "" for name in sheets if name not in owners and _has_limit_keys(book.grid(name).rows)}
     general = [name for name, owner in owners.items() if owner == GENERAL]
     if not general:
         raise InputError(
@@ -68,6 +71,10 @@ def read_contents(book: Book, file_name: str, reserved: tuple[str, ...]) -> Cont
         except RiskbookError as error:
             reader.refusals.append(error)
     return Contents(reader.document, month, pdf, Faults(Places(reader.cells), reader.refusals))
+
+
+def _has_limit_keys(rows: Rows) -> bool:
+    return any(set(_METHOD_SHEET["limits"]) <= set(row) for row in rows[:_ROWS_SEARCHED])
 
 
 def _whole(sheet: str, sections: list[Section], wanted: Mapping[str, tuple[str, ...]]) -> Sections:

@@ -117,6 +117,9 @@ METHODS_HELP = Text(
     "Cada método se activa o desactiva al inicio de su hoja. Para calcular uno dos veces, por ejemplo para "
     "otra cartera, copie su hoja y dé un nombre a la copia.",
 )
+SWITCH = Text(
+    "Change this at the top of the method's own sheet.", "Cámbielo al inicio de la hoja del método."
+)
 SCENARIOS = Text("Stress scenarios", "Escenarios de estrés")
 SCENARIOS_HELP = Text(
     "Optional, and for every method. Edit them on their sheet, or name a file. The + in the margin shows the "

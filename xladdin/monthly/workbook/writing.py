@@ -105,6 +105,14 @@ def _fill_first(desk: Desk, sheet: Any, switches: Sequence[tuple[Method, str]]) 
         )
         shown = f'=IFERROR({switch}&"","{desk.say(words.NO)}")'
         sheet.write_formula(form.row, 2, shown, desk.format(styles.LABEL), desk.say(words.YES))
+        # This cell only shows the switch. Typing No over it would leave the method in the close.
+        refusal = {
+            "validate": "length",
+            "criteria": "==",
+            "value": 0,
+            "error_message": desk.say(words.SWITCH),
+        }
+        sheet.data_validation(form.row, 2, form.row, 2, desk.with_help(refusal, words.METHODS, words.SWITCH))
         form.end_row()
     form.section("inputs", [STRESS.name])
     form.line(words.SCENARIOS, styles.HEADING)
