@@ -50,7 +50,7 @@ ${Text} NotAdded \
   "El programa y su comando riskbook están instalados, pero el complemento no. Corrija la causa y ejecute de nuevo \
   este instalador."
 ${Text} OpenGuide "Open the guide" "Abrir la guía"
-${Text} GuidePage "docs\buttons.html" "docs\es\guia.html"
+${Text} GuidePage "docs\walkthrough.html" "docs\es\guia.html"
 ${Text} GuideEntry "Riskbook guide" "Guía de Riskbook"
 ${Text} DoctorEntry "Riskbook diagnosis" "Diagnóstico de Riskbook"
 ${Text} SelftestEntry "Test Riskbook in Excel" "Probar Riskbook en Excel"
