@@ -6,9 +6,10 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from typing import TypeVar
 
-from engine.errors import InputError
+from engine.errors import Cancelled, InputError
 from engine.text import Text, translate
 from xladdin.hosts.calc.inside.wire import Child, python_command, to_parent
 from xladdin.hosts.spreadsheet import Spreadsheet
@@ -18,13 +19,20 @@ Result = TypeVar("Result")
 _TICK_SECONDS = 0.2
 
 
-def with_progress(spreadsheet: Spreadsheet, title: Text, work: Callable[[], Result]) -> Result:
+def with_progress(
+    spreadsheet: Spreadsheet, title: Text, work: Callable[[], Result], *, may_cancel: bool = True
+) -> Result:
     """Run `work` in a child process while a progress window is shown.
 
     The work and its result must pickle, and its paths must be absolute.
     """
     with spreadsheet.progress(translate(title, spreadsheet.language)) as show:
-        return _in_child(work, lambda fraction, text: show(fraction, translate(text, spreadsheet.language)))
+
+        def report(fraction: float, text: Text) -> None:
+            with nullcontext() if may_cancel else suppress(Cancelled):
+                show(fraction, translate(text, spreadsheet.language))
+
+        return _in_child(work, report)
 
 
 def _in_child(work: Callable[[], Result], show: Callable[[float, Text], None]) -> Result:

@@ -10,7 +10,7 @@ from engine.text import Language, Text, join, translate
 from xladdin.hosts.background import with_progress
 from xladdin.hosts.spreadsheet import Spreadsheet, Workbook
 from xladdin.monthly.workbook import marks
-from xladdin.saving import make_folder, replacing
+from xladdin.saving import make_folder
 
 if TYPE_CHECKING:
     from xladdin.monthly.pack import Pack
@@ -43,8 +43,15 @@ def close_month(spreadsheet: Spreadsheet) -> Text | None:
     # The month is closed by now, so a failure from here on is only a remark.
     first, *remarks = outcome.remarks
     try:
-        for pdf in outcome.for_pdfs.export_pdfs(partial(_export, spreadsheet)) if outcome.for_pdfs else ():
-            first += Text(f"\nWrote {pdf}.", f"\nSe escribió {pdf}.")
+        if outcome.for_pdfs:
+            title = Text(
+                "Exporting the PDFs (cannot be cancelled)", "Exportando los PDF (no se puede cancelar)"
+            )
+            # A hidden spreadsheet program does the export, and a cancel would leave it running.
+            for pdf in with_progress(
+                spreadsheet, title, partial(_export, outcome.for_pdfs), may_cancel=False
+            ):
+                first += Text(f"\nWrote {pdf}.", f"\nSe escribió {pdf}.")
     except InputError as error:
         remarks.insert(0, error.text.prefixed("PDF"))
     try:
@@ -54,14 +61,10 @@ def close_month(spreadsheet: Spreadsheet) -> Text | None:
     return join([first, *remarks], "\n\n")
 
 
-def _export(spreadsheet: Spreadsheet, report: Path, pdf: Path) -> None:
-    """Export through the program that is already running, so that no hidden one can be left behind."""
-    with replacing(pdf, [report]) as scratch:
-        workbook = spreadsheet.open(report)
-        try:
-            workbook.export_pdf(scratch)
-        finally:
-            workbook.close()
+def _export(pack: "Pack") -> list[Path]:
+    from xladdin.hosts.programs import export_pdf
+
+    return list(pack.export_pdfs(export_pdf))
 
 
 def _listed(faults: list[Text]) -> Text:
