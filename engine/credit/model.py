@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from typing import Literal, Protocol, get_args
 
 import numpy as np
@@ -118,6 +118,20 @@ class Source:
         tables = self.lookup.with_others([each.lookup for each in others], self._driving(variates))
         return [each._products(values) for each, values in zip((self, *others), tables, strict=True)]
 
+    def blocks_with(
+        self, others: Sequence["Source"], generator: np.random.Generator, size: int
+    ) -> Iterator[list[Singles]]:
+        """Draw `size` scenarios, and yield `factors_with` for each of the copula's blocks."""
+        sources, stream = (self, *others), self.copula.blocks(generator, size)
+        while drawn := list(islice(stream, self.lookup.blocks_together)):
+            variates = self._driving(np.hstack(drawn) if len(drawn) > 1 else drawn[0])
+            tables = self.lookup.with_others([each.lookup for each in others], variates)
+            for start, stop in pairwise([0, *accumulate(each.shape[1] for each in drawn)]):
+                yield [
+                    each._products(values[:, start:stop])
+                    for each, values in zip(sources, tables, strict=True)
+                ]
+
     def _driving(self, variates: Singles) -> Singles:
         return variates if len(variates) == len(self.drivers) else variates[self.drivers]
 
@@ -157,11 +171,9 @@ class Model:
     ) -> Iterator[list[Singles]]:
         # LGD has a stream of its own, so turning it on leaves the default rates as they were.
         (lgd_generator,) = generator.spawn(1)
-        stream = self.defaults.copula.blocks(generator, size)
-        while parts := list(islice(stream, self.defaults.lookup.blocks_together)):
-            blocks = self.defaults.factors_with([each.defaults for each in others], np.hstack(parts))
+        for blocks in self.defaults.blocks_with([each.defaults for each in others], generator, size):
             if self.lgd:
-                drawn = np.hstack([self.lgd.copula.variates(lgd_generator, each.shape[1]) for each in parts])
+                drawn = self.lgd.copula.variates(lgd_generator, blocks[0].shape[1])
                 lgds = self.lgd.factors_with([each.lgd for each in others if each.lgd], drawn)
                 for factors, lgd in zip(blocks, lgds, strict=True):
                     factors *= lgd
