@@ -14,7 +14,8 @@ from xladdin.reports.methods.runs.settings import SETTINGS
 from xladdin.reports.stress_page import STRESS, add_stress
 
 _FORMULA_PIXELS = 850
-_FIGURE_PIXELS = 210
+# The bank and the figure are wide and the numbers narrow, so that each row of the headline takes one line.
+_HEADLINE_PIXELS = {0: 200, 1: 200, **dict.fromkeys(range(2, 11), 76)}
 _FORMULA_HEADER = ("since", "item", "formula")
 _SPANISH_HEADER = (
     "fecha",
@@ -54,7 +55,10 @@ def layout(book: Book) -> None:
     if not book.live and _uses_annex(book, calls):
         book.assumptions.append(_ANNEX_ASSUMED)
     system = summary.add_figures(book, calls, first)
-    calls.headline.add_sheet().page.widths[1] = _FIGURE_PIXELS
+    earlier = len(book.pages)
+    calls.headline.add_sheet()
+    for page in book.pages[earlier:]:
+        page.widths |= _HEADLINE_PIXELS
     add_stress(calls.headline)
     # With a single bank each table has one row, so they share a sheet. The bank's own sheet shows its model.
     together = tables.shared_sheet(book) if not book.live and calls.banks() == 1 else None

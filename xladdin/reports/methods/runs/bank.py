@@ -18,6 +18,7 @@ from xladdin.reports.styles import AMOUNT, PERCENT, TEXT
 _POINTS = 400
 _CHARTS_IN_TEMPLATE = 21
 _CHARTS_ACROSS = 3
+_CHART_ROWS = 14
 _KINDS_IN_TEMPLATE = 7
 _NAME_PIXELS = 170
 _MODEL_PIXELS = 260
@@ -101,7 +102,8 @@ def add_bank(book: Book, calls: Calls) -> list[Chart]:
         _density_chart(book, calls, history, "volatility", labels.VOLATILITY, labels.SHORT_PERCENT),
     ]
     quantiles = _quantile_charts(book, calls, history, keys)
-    sheet.chart_pairs([chart, volatility, *densities, *quantiles], rows=14)
+    sheet.chart_pairs([chart, volatility, *densities], rows=_CHART_ROWS)
+    sheet.chart_pairs(quantiles, rows=_CHART_ROWS, spare=True)  # they are empty if stress is too rare
     sheet.page.one_page = not quantiles
     liabilities = Chart(
         labels.LIABILITIES,
