@@ -165,10 +165,13 @@ def bound_notes(indices: dict[str, float | None], side: Side = "both") -> list[T
         "lower": Text("The lower tail index", "El índice de la cola inferior"),
     }[checks.one_of("side", side, SIDES)]
     bounds = {
-        LOWEST: Text(f" is at its floor of {LOWEST:g} for: ", f" está en su mínimo de {LOWEST:g} en: "),
+        LOWEST: Text(
+            f" is at its floor of {LOWEST:g} for: ",
+            f" está en su mínimo de {figure_text(LOWEST, 'g').es} en: ",
+        ),
         HIGHEST: Text(
             f" is at its cap of {HIGHEST:g} (no tail dependence seen) for: ",
-            f" está en su tope de {HIGHEST:g} (no se ve dependencia de cola) en: ",
+            f" está en su tope de {figure_text(HIGHEST, 'g').es} (no se ve dependencia de cola) en: ",
         ),
     }
     hits = {bound: [group for group, index in indices.items() if index == bound] for bound in bounds}

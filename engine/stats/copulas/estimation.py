@@ -18,7 +18,7 @@ from engine.stats.correlation import (
     repair,
     spearman,
 )
-from engine.text import Text
+from engine.text import Text, figure_text
 
 ESTIMATORS = ("spearman", "kendall", "ml", "cml")
 DF_RANGE = (2.0, 200.0)
@@ -69,7 +69,7 @@ def estimate_student(
     notes = tuple(
         Text(
             f"The t copula's degrees of freedom stopped at their bound of {bound:g}.",
-            f"Los grados de libertad de la cópula t llegaron a su límite de {bound:g}.",
+            f"Los grados de libertad de la cópula t llegaron a su límite de {figure_text(bound, 'g').es}.",
         )
         for bound in DF_RANGE
         if abs(copula.df / bound - 1) < 0.01

@@ -98,7 +98,7 @@ def fit_beta(x: Floats) -> LawFit:
         note = Text(
             f"An end of the beta distribution stopped at its bound, {_MOST_BETA_GAP:g} times the range away "
             "from the data, which show no limit on that side.",
-            f"Un extremo de la distribución beta se detuvo en su límite, a {_MOST_BETA_GAP:g} veces el "
+            f"Un extremo de la distribución beta se detuvo en su límite, a {_MOST_BETA_GAP:.0f} veces el "
             f"rango de "
             "los datos, que no muestran un tope por ese lado.",
         )

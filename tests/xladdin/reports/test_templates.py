@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from tests.excel_rules import excel_faults
-from tests.printing import printing_faults
+from tests.printing import decimal_faults, printing_faults
 from xladdin.reports.building import lay_out, write_report
 from xladdin.reports.job import Job
 from xladdin.reports.method import find_method, method_names
@@ -33,6 +33,7 @@ def test_a_shipped_template_is_current_prints_well_and_keeps_excels_rules(tmp_pa
     # The report is checked here too, because it shares the template's cached results.
     for book in (template, lay_out(Job.of_sample(trial.method, "es", settings=trial.settings))):
         assert not printing_faults(book)
+        assert not decimal_faults(book)
     shipped, fresh = skeleton(template_path(name, "es")), skeleton(tmp_path / "fresh.xlsx")
     assert any("RISK_PICK(" in formula for formula in fresh.values())
     assert not dict(shipped.items() ^ fresh.items()), "run `python -m xladdin.reports`"
