@@ -1,9 +1,10 @@
 """The `riskbook` command. Each module here adds its commands to `xladdin.cli.app.app`."""
 
-import gc
 import importlib
 import pkgutil
 import sys
+
+from xladdin.garbage import collect_garbage_seldom
 
 
 def load_commands() -> None:
@@ -22,8 +23,7 @@ def load_commands() -> None:
 
 
 def main() -> None:
-    # A report holds a million small objects, and the default setting spends a tenth of a run scanning them.
-    gc.set_threshold(50_000, 20, 50)
+    collect_garbage_seldom()
     from xladdin.cli.app import run
 
     load_commands()

@@ -14,6 +14,7 @@ from typing import Any, Generic, TypeVar
 
 from engine.errors import InputError, RiskbookError
 from engine.stats.montecarlo import Execution, current_execution, executing
+from xladdin.garbage import collect_garbage_seldom
 from xladdin.hosts.calc.inside.wire import Child, python_command, to_parent
 
 Result = TypeVar("Result")
@@ -121,6 +122,7 @@ def _attempt(work: Callable[[], object]) -> object:
 
 
 def _main() -> None:
+    collect_garbage_seldom()
     channel = to_parent()
     requests = channel.inbox(when_gone=lambda: os._exit(0))
     while True:

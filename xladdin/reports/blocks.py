@@ -46,7 +46,7 @@ class Block:
             picked = [cells[column : column + width] for cells in self.rows()[row : row + height]]
             if not picked or not picked[0]:
                 return ""
-            picked = [[_settled(cell) for cell in cells] for cells in picked]
+            picked = [[cell.value if isinstance(cell, Expr) else cell for cell in cells] for cells in picked]
             return picked[0][0] if height == width == 1 else picked
 
         return Ref(self.area.part(row, column, height, width), values)
@@ -58,10 +58,6 @@ class Block:
     def lookup(self, name: str, key: str, equals: Operand) -> Expr:
         """Return column `name` in the first row whose column `key` holds `equals`."""
         return native("INDEX({0},MATCH({2},{1},0))", _lookup, self[name], self[key], equals)
-
-
-def _settled(cell: Any) -> Any:
-    return cell.value if isinstance(cell, Expr) else cell
 
 
 def _lookup(values: Any, keys: Any, wanted: Any) -> Any:

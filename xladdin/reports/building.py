@@ -46,7 +46,7 @@ def lay_out(
         if data.name in job.sources or (data.sample_if_absent and not stored_only)
     }
     for data in method.inputs:
-        input_sheets.add_data(book, data, sources.get(data.name))
+        input_sheets.add_data(book, data, sources.get(data.name), copied=headlines is None)
     book.banner = input_sheets.sample_banner(book, job, sources)
     settings_sheet, settings = input_sheets.add_settings(book, job)
     if job.live:

@@ -28,10 +28,12 @@ _MONEY_STYLE = styles.Style(styles.SHORT_DECIMAL, shrink=True)
 _DATE_STYLE = styles.Style(styles.DATE)
 
 
-def add_data(book: Book, data: DataInput, source: Source | None) -> Grid:
+def add_data(book: Book, data: DataInput, source: Source | None, *, copied: bool = True) -> Grid:
     """Add an input's sheet.
 
     The table starts at A1 with nothing around it, so that the user can paste over it.
+
+    Unless it is `copied`, a report of values reads the input and gets no sheet for it.
     """
     grid = source.grid if source else Grid([])
     if book.live:
@@ -45,7 +47,7 @@ def add_data(book: Book, data: DataInput, source: Source | None) -> Grid:
         # Compute from exactly what a spreadsheet keeps, which is 15 digits.
         grid = replace(grid, rows=[[as_kept(cell) for cell in row] for row in grid.rows])
     book.inputs[data.name] = Expr(f"data_{data.name}", lambda: grid)
-    if not book.live and (not source or data.confidential):
+    if not book.live and (not source or data.confidential or not copied):
         return grid
     page = book.page(data.title, listing=True)
     book.names[f"origin_{data.name}"] = str(Area(page.name, 0, 0))
@@ -78,6 +80,9 @@ def sample_banner(book: Book, job: Job, sources: Mapping[str, Source]) -> Expr |
     for data in job.method.inputs:
         if data.name in sources and sources[data.name].simulated:
             text = book.words(data.title + ". ")
+            if not book.live:
+                parts.append(text)
+                continue
             total = _total(book.data(data.name).value)
             same = f"IFERROR(ABS(SUM(data_{data.name})-{total:.15G})<={abs(total) * 1e-12:.2G},FALSE())"
             parts.append(Expr(f'IF({same},{text.formula},"")', lambda text=text: text.value))  # type: ignore[misc]
