@@ -122,9 +122,9 @@ def headline(
         checks.whole("window", window, LEAST_WINDOW),
         checks.whole("refit", refit),
         checked_count(tail_count),
-        unbiased,
+        checks.flag("unbiased", unbiased),
         checks.whole("seed", seed, 0),
-        paper,
+        checks.flag("paper", paper),
         _earlier_date("window_as_of", window_as_of, whole.index, len(frame)),
         _earlier_date("balances_as_of", balances_as_of, whole.index, len(frame)),
     )

@@ -67,6 +67,7 @@ def bootstrap_intervals(
     returns, resamples = finite_series("returns", returns), checks.whole("resamples", resamples, 2)
     checks.probability("p", p)
     checks.probability("level", level)
+    checks.flag("unbiased", unbiased)
     for method in methods:
         checks.one_of("methods", method, [each for each in METHODS if each != "garch"])
     block = default_block(len(returns)) if block is None else checks.whole("block", block)

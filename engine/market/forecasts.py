@@ -73,7 +73,8 @@ def daily_forecasts(
     checks.probability("p", p)
     checks.one_of("method", method, METHODS)
     window = default_window(len(returns)) if window is None else checks.whole("window", window)
-    refit = checks.whole("refit", refit)
+    refit, expanding = checks.whole("refit", refit), checks.flag("expanding", expanding)
+    checks.flag("unbiased", unbiased)
     origins = refit_origins(len(returns), window, refit)
     if isinstance(tail_count, int) and not expanding:
         tail_count = max(round(tail_count * window / len(returns)), LEAST_TAIL)

@@ -21,7 +21,7 @@ def returns_from(prices: Floats, *, log: bool = False) -> Floats:
     prices = finite_series("prices", prices)
     if len(prices):
         checks.number("prices", prices.min(), above=0)
-    return np.diff(np.log(prices)) if log else np.diff(prices) / prices[:-1]
+    return np.diff(np.log(prices)) if checks.flag("log", log) else np.diff(prices) / prices[:-1]
 
 
 def stale_finding(unchanged: int, days: int) -> Text:

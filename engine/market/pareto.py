@@ -45,8 +45,7 @@ class Pareto:
         return np.where(x < self.theta, 0.0, self.alpha / np.maximum(x, self.theta) * self.survival(x))
 
     def quantile(self, p: Floats) -> Floats:
-        for end in (np.min(p, initial=0), np.max(p, initial=0)):
-            checks.number("p", end, at_least=0, at_most=1)
+        checks.numbers("p", p, at_least=0, at_most=1)
         return self.theta * (1 - p) ** (-1 / self.alpha)
 
     def draw(self, generator: np.random.Generator, size: int) -> Floats:
@@ -149,7 +148,7 @@ def fit_pareto(sample: Floats, count: int | None = None, *, unbiased: bool = Fal
     theta = float(tail[0])
     alpha = count / float((np.log(tail) - math.log(theta)).sum())
     fitted = Pareto(alpha, theta)
-    if not unbiased:
+    if not checks.flag("unbiased", unbiased):
         return ParetoFit(tail, fitted, fitted)
     if (count - 1) * alpha <= 1:
         shown = figure_text(alpha, ".3g")

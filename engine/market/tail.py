@@ -165,7 +165,7 @@ def fit_tail(losses: Losses, tail_count: TailCount = None, *, unbiased: bool = F
     begin.
     """
     fit = fit_pareto(losses.positive, resolve_count(losses, tail_count))
-    if unbiased:
+    if checks.flag("unbiased", unbiased):
         fit = replace(fit, law=Pareto(fit.law.alpha * (fit.count - 2) / fit.count, fit.law.theta))
     return ParetoTail(losses, fit)
 

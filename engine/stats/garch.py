@@ -208,6 +208,7 @@ def fit_garch_each(
 ) -> list[GarchPath | RiskbookError]:
     """Return what `fit_garch` gives or raises on each window. Fitting them together is much faster."""
     check_orders(r, s)
+    checks.flag("mean", mean)
     if start is not None:
         checks.number("start", start, at_least=0)
     fits: dict[int, GarchPath | RiskbookError] = {}

@@ -59,6 +59,7 @@ def test_no_model_takes_a_confidence_level_in_percent(method):
         (lambda: bootstrap_intervals(VALUES, 0.99, 95, 100), "^level"),
         (lambda: bootstrap_intervals(VALUES, 0.99, 0.95, 100, methods=["garch"]), "^methods"),
         (lambda: var_interval(market.pareto_fit(RETURNS), 0.99, 95), "^level"),
+        (lambda: market.pareto_fit(RETURNS, unbiased="no"), "True or False"),
         (lambda: tail_figures(VALUES, 99), "^p"),
         (lambda: returns_from(VALUES), "^prices"),
         (lambda: Pareto(3, 1).quantile(np.array(99)), "^p"),

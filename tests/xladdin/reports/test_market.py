@@ -42,6 +42,13 @@ def indices(shared_data):
     return load(path, FileOptions(as_of=date(2015, 3, 16))).grid
 
 
+@pytest.mark.parametrize("positions", [None, BOOK[:2]])
+def test_a_long_position_is_assumed_only_without_positions(positions):
+    book = lay_out(job(sample_prices(200, ("A",)), positions=positions))
+    expected = [] if positions else ["No positions were given, so a long position in A is assumed."]
+    assert [each.en for each in book.assumptions] == expected
+
+
 def test_the_report_on_all_four_indices_gives_the_values_of_r(indices, tmp_path):
     book = write_report(job(indices, tail_count=181), tmp_path / "market.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "market.xlsx", read_only=True)

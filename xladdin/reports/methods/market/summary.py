@@ -66,7 +66,6 @@ def layout(book: Book) -> None:
         _verdicts(sheet, [add_detail(book, Text("Detail", "Detalle"), _chosen(book, riskiest), "detail")])
         sheet.notes(call, lines=2)
         table = _all_series(sheet, call)
-        sheet.page.one_page = True
         sheet.page.last_printed_row = table.area.row + _PRINTED_LIVE_SERIES - 1
     else:
         table = _all_series(sheet, call)
