@@ -53,8 +53,8 @@ def test_the_report_on_all_four_indices_gives_the_values_of_r(indices, tmp_path)
     book = write_report(job(indices, tail_count=181), tmp_path / "market.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "market.xlsx", read_only=True)
     names = ["sp500", "nikkei225", "ftse100", "ipc"]
-    assert saved.sheetnames[4:8] == names
-    assert [len(page.charts) for page in book.pages[4:8]] == [12] * 4
+    assert saved.sheetnames[5:9] == names
+    assert [len(page.charts) for page in book.pages[5:9]] == [12] * 4
     assert not book.failures
     summary = list(saved["Summary"].values)
     saved.close()
@@ -124,7 +124,7 @@ def test_last_months_headlines_need_no_backtest():
 
 def test_a_short_undated_history_is_reported_without_its_backtest(tmp_path):
     prices = [[row[1]] for row in sample_prices(90, ("A",))[1:] if row[1]]
-    summary, _, _, _, detail, *_ = write_report(job(prices), tmp_path / "m.xlsx").pages
+    summary, _, _, _, _, detail, *_ = write_report(job(prices), tmp_path / "m.xlsx").pages
     figures = next(row for row in rows_of(summary) if row[0] == "series_1")
     assert figures[1] == udfs.PARETO_VAR(udfs.PRICE_RETURNS(prices), 0.99)
     assert "A backtest with a window of 100 needs" in text_of(detail)
