@@ -96,10 +96,7 @@ def headline(
     """
     whole = as_history(history)
     for name, flag in (("check", check), ("contributions", contributions), ("paper", paper)):
-        if not isinstance(flag, bool | np.bool_):
-            raise InputError(
-                f"{name} is True or False, not {flag!r}.", f"{name} es True o False, no {flag!r}."
-            )
+        checks.flag(name, flag)
     scenarios, seed = checks.whole("scenarios", scenarios), checks.whole("seed", seed, 0)
     recipe = Recipe(checked_level(p), horizon, scenarios, seed, bool(paper))
     cut = Cut.of(whole, as_of, window_as_of, balances_as_of)

@@ -151,7 +151,7 @@ def headline_of_books(
 ) -> Headline:
     """Compute the headline of the total, on the dates that all curves have, and of each on its own dates."""
     p, paper_window = checked_level(p), checks.whole("paper_window", paper_window, 20)
-    _check_flag(paper, "paper")
+    checks.flag("paper", paper)
 
     def measured(parts: Sequence[CurveBook], whole: Sequence[CurveBook]) -> Headline:
         dates = parts[0].spot.index
@@ -206,7 +206,7 @@ def headline_of_losses(
         As in `headline`.
     """
     p, seed, frame = checked_level(p), checks.whole("seed", seed, 0), by_date(losses)
-    _check_flag(check, "check")
+    checks.flag("check", check)
     if check and window_as_of is not None:
         raise InputError(
             "window_as_of has no range or backtest; set check to no.",
@@ -255,13 +255,6 @@ def _outcome(books: Sequence[CurveBook], start: int, span: Span) -> float | None
     if end < 0 or (not span.by_date and (_steps(dates)[start:end] > 1).any()):
         return None
     return float(_losses_of(books, slice(start, end + 1)).to_numpy().sum())
-
-
-def _check_flag(value: bool, name: str) -> None:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(
-            f"{name}: use True or False, not {value!r}.", f"{name}: use True o False, no {value!r}."
-        )
 
 
 def _steps(dates: pd.Index) -> Floats:

@@ -163,7 +163,7 @@ def test_a_paper_figure_that_keeps_failing_gets_a_caution():
         (pd.DataFrame, {"horizon": "12"}, "is not a horizon"),
         (pd.DataFrame, {"scenarios": 50}, "None of 50 scenarios"),
         (pd.DataFrame, {"seed": -1}, "seed: it must be a finite number, at least 0"),
-        (pd.DataFrame, {"check": "no"}, "check is True or False"),
+        (pd.DataFrame, {"check": "no"}, "check: use True or False"),
         (pd.DataFrame, {"balances_as_of": "2023-06-30"}, "balances_as_of has no range or backtest"),
         (pd.DataFrame, {"window_as_of": "1900-01-01"}, "window_as_of: the history has no row"),
         (pd.DataFrame.to_numpy, {}, "DataFrame is needed"),
