@@ -53,7 +53,8 @@ class Source:
 
 
 def parquet_source(connection: "DuckDBPyConnection", path: Path) -> Source:
-    table = f"read_parquet({path_literal(path)}, hive_partitioning = false)"
+    # Some programs leave NaN out of a file's statistics, and DuckDB would conclude that there is none.
+    table = f"read_parquet({path_literal(path)}, hive_partitioning = false, can_have_nan = true)"
     described = connection.execute(f"DESCRIBE FROM {table}").fetchall()
     relation = f"{table} AS source({', '.join(f'c{column}' for column in range(len(described)))})"
     # Only these reach Python as they are; a time zone, for one, would need another package.

@@ -1,5 +1,7 @@
 """The shortcuts for plain loan files give the same rows and refusals as the tolerant reading."""
 
+from pathlib import Path
+
 import duckdb
 import pytest
 
@@ -69,6 +71,7 @@ def test_a_plain_file_takes_every_shortcut(tmp_path, monkeypatch):
         ("balance", "12x", '"12x" is not a number'),
         ("score", "n/a", None),
         ("score", "NaN", None),
+        ("score", "-999", "use --missing=-999"),
         ("score", "-inf", '"-inf" is not a number'),
         ("product", " cards ", "cards"),
         ("product", " ", 'column "product": the value is missing'),
@@ -95,3 +98,9 @@ def test_a_late_flag_in_a_parquet_file_is_checked(tmp_path, monkeypatch, cell, s
     with duckdb.connect() as connection:
         connection.read_csv(str(written(tmp_path, "default", cell))).write_parquet(str(path))
     assert shown in read_both_ways(path, monkeypatch)
+
+
+def test_a_nan_that_a_parquet_files_statistics_leave_out_is_a_blank(monkeypatch):
+    """PyArrow wrote this file, with the scores 600, 610, NaN and 620."""
+    rows, *_ = read_both_ways(Path(__file__).with_name("arrow_nan.parquet"), monkeypatch)
+    assert [row[-1] for row in rows] == [600, 610, None, 620]
