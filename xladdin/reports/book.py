@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Protocol
 
 from engine.errors import RiskbookError
 from engine.text import Language, Text, is_caution, translate
@@ -11,17 +11,22 @@ from xladdin.reading.grid import Grid
 from xladdin.reports import styles
 from xladdin.reports.expressions import Area, Call, Expr, Operand, choose, native, words
 from xladdin.reports.key_figures import Evidence, KeyFigure, number_of
-from xladdin.reports.method import TEMPLATE_FORMAT
 from xladdin.reports.page import Page
 from xladdin.reports.sheet import Sheet
 from xladdin.reports.workings import Workings
 
-if TYPE_CHECKING:
-    from xladdin.reports.headline_pages import HeadlinePages
+# Raised when templates gain defined names, or these change meaning. Older templates must still open.
+TEMPLATE_FORMAT = 3
 
 _LONGEST_SHEET_NAME = 31
 # Beyond U+FFFF, Excel counts a character as two.
 _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe-\U0010ffff]")
+
+
+class HeadlineCalls(Protocol):
+    """Builds calls of a method's headline function, as `HeadlinePages` does."""
+
+    def call(self, *more: Operand, **view: Operand) -> Call: ...
 
 
 class EnoughHeadlines(Exception):
@@ -72,7 +77,7 @@ class Book:
         self.names: dict[str, str] = {}
         self.stored: dict[str, list[list[Any]]] = {}
         self.headlines: list[KeyFigure] = []
-        self.headline_pages: HeadlinePages | None = None
+        self.headline_pages: HeadlineCalls | None = None
         self.headlines_wanted: int | None = None
         self.assumptions: list[Text] = []  # inputs that the user did not give, for the committee paper
         self.failures: list[Text] = []

@@ -5,19 +5,15 @@ import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import xladdin.reports.methods
 from engine.errors import InputError
 from engine.stats.montecarlo import DEFAULT_SEED
 from engine.text import Text
 from xladdin.reading.grid import Cell, Rows
-
-if TYPE_CHECKING:
-    from xladdin.reports.book import Book
-
-# Raised when templates gain defined names, or these change meaning. Older templates must still open.
-TEMPLATE_FORMAT = 3
+from xladdin.reports.book import TEMPLATE_FORMAT as TEMPLATE_FORMAT
+from xladdin.reports.book import Book
 
 
 @dataclass(frozen=True)
@@ -75,7 +71,7 @@ class Method:
     paper: str
     inputs: tuple[DataInput, ...]
     settings: tuple[Setting, ...]
-    layout: Callable[["Book"], None]
+    layout: Callable[[Book], None]
     scenarios: str = "scenarios"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -3,18 +3,16 @@
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.errors import RiskbookError
 from engine.text import Text
 from xladdin import limits
 from xladdin.reports.blocks import Block
 from xladdin.reports.expressions import Area, Call, Expr, choose, words
+from xladdin.reports.owner import Owner
 from xladdin.reports.page import Content, Page
 from xladdin.reports.styles import Style
-
-if TYPE_CHECKING:
-    from xladdin.reports.book import Book
 
 _BAD_INPUT = Text(
     "An input holds an error value, or stray cells lie far from the data: see the data and settings sheets.",
@@ -34,7 +32,7 @@ class Placement:
     names a result that the full simulation computes, and that a template holds as values.
     """
 
-    book: "Book"
+    book: Owner
     call: Expr
     stored: str | None = None
     optional: bool = False

@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.text import Text, translate
 from xladdin.reports import pictures, styles
 from xladdin.reports.blocks import Block, Column
 from xladdin.reports.charts import Chart
 from xladdin.reports.expressions import Area, Call, Expr, Operand, Ref, choose, has_caution, native
+from xladdin.reports.owner import Owner
 from xladdin.reports.page import ChartPlace, Content, Page
 from xladdin.reports.placing import Placement
 from xladdin.reports.styles import Style
 from xladdin.reports.widths import PAGE_COLUMNS, shares_of_columns
-
-if TYPE_CHECKING:
-    from xladdin.reports.book import Book
 
 Entry = Text | Operand
 Title = Text | str | Expr | None
@@ -32,7 +30,7 @@ class Sheet:
     `table`, `keys`, `matrix` and `notes` take `stored`, `optional` and `when`: see `Placement`.
     """
 
-    def __init__(self, book: "Book", page: Page) -> None:
+    def __init__(self, book: Owner, page: Page) -> None:
         self.book = book
         self.page = page
         self.row = 0

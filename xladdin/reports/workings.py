@@ -1,24 +1,22 @@
 """The hidden sheet behind the pages: chart data, glossaries, and formulas shown in merged cells."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.text import translate
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
 from xladdin.reports.expressions import Area, Expr, Operand, Ref, as_expr
+from xladdin.reports.owner import Owner
 from xladdin.reports.page import Page
 from xladdin.reports.placing import Placement
 from xladdin.reports.sheet import Sheet
-
-if TYPE_CHECKING:
-    from xladdin.reports.book import Book
 
 
 class Workings:
     """The hidden sheet. Single values run down its first column, and tables stand side by side after it."""
 
-    def __init__(self, book: "Book", page: Page) -> None:
+    def __init__(self, book: Owner, page: Page) -> None:
         self.book = book
         self.sheet = Sheet(book, page)
         self._column = 2

@@ -51,11 +51,11 @@ def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Deta
     history = book.call("PRICE_HISTORY", prices, kind, series, charts.DAYS_SHOWN, data)
     sheet.chart_pairs([*charts.history(book, history), *charts.losses(book, returns)], _CHART_ROWS)
     with sheet.section(None):
-        _fit(sheet, returns)
+        _fit(book, sheet, returns)
         sheet.charts(*charts.tail(book, returns))
     sheet.chart_pairs(charts.stability(book, returns))
-    _comparison(sheet, returns)
-    intervals = _intervals(sheet, returns, key)
+    _comparison(book, sheet, returns)
+    intervals = _intervals(book, sheet, returns, key)
     p, tail_count, *others = map(book.setting, ("p", "tail_count", "unbiased", "window", "refit", "seed"))
     backtest = book.call("MARKET_BACKTEST", returns, p, tail_count, None, *others)
     with sheet.section(None):
@@ -79,8 +79,7 @@ def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Deta
     return Detail(name.cell("series"), intervals, own, own_call)
 
 
-def _fit(sheet: Sheet, returns: Expr) -> None:
-    book = sheet.book
+def _fit(book: Book, sheet: Sheet, returns: Expr) -> None:
     call = book.call("PARETO_FIT", returns, *map(book.setting, ("tail_count", "unbiased", "level")))
     keys = [
         Column("observations", Text("Returns", "Retornos"), COUNT),
@@ -103,8 +102,7 @@ def _fit(sheet: Sheet, returns: Expr) -> None:
     sheet.notes(call)
 
 
-def _comparison(sheet: Sheet, returns: Expr) -> None:
-    book = sheet.book
+def _comparison(book: Book, sheet: Sheet, returns: Expr) -> None:
     p, tail_count, unbiased = map(book.setting, ("p", "tail_count", "unbiased"))
     call = book.call("VAR_COMPARE", returns, p, tail_count, ",".join(METHODS), unbiased)
     columns = [
@@ -127,8 +125,7 @@ def _comparison(sheet: Sheet, returns: Expr) -> None:
     sheet.notes(call, names=MODEL)
 
 
-def _intervals(sheet: Sheet, returns: Expr, key: str) -> Block:
-    book = sheet.book
+def _intervals(book: Book, sheet: Sheet, returns: Expr, key: str) -> Block:
     p, tail_count, unbiased, level = map(book.setting, ("p", "tail_count", "unbiased", "level"))
     exact = book.call("PARETO_INTERVAL", returns, p, tail_count, "pareto", unbiased, level)
     ends = {

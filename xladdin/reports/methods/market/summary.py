@@ -57,20 +57,22 @@ def layout(book: Book) -> None:
     register_amounts(pages, lead)
     note_assumptions(book, lead)
     call = _summary_call(book, None)
-    riskiest = _highest_figures(sheet, call)
+    riskiest = _highest_figures(book, sheet, call)
     pages.add_sheet()
     add_portfolio(pages)
     add_stress(pages, has_positions(book), buffer=book.setting(BUFFER.name))
     if book.live:
         # The table's spare rows would push anything after it out of sight.
-        _verdicts(sheet, [add_detail(book, Text("Detail", "Detalle"), _chosen(book, riskiest), "detail")])
+        _verdicts(
+            book, sheet, [add_detail(book, Text("Detail", "Detalle"), _chosen(book, riskiest), "detail")]
+        )
         sheet.notes(call, lines=2)
         table = _all_series(sheet, call)
         sheet.page.last_printed_row = table.area.row + _PRINTED_LIVE_SERIES - 1
     else:
         table = _all_series(sheet, call)
         sheet.notes(call)
-        _detail_each(sheet, table, riskiest.value)
+        _detail_each(book, sheet, table, riskiest.value)
         sheet.page.one_page = table.area.height <= _PRINTED_LIVE_SERIES
 
 
@@ -79,9 +81,9 @@ def _summary_call(book: Book, series: Operand) -> Expr:
     return book.call("MARKET_SUMMARY", book.data("prices"), *settings, series, book.setting("data"))
 
 
-def _highest_figures(sheet: Sheet, call: Expr) -> Expr:
+def _highest_figures(book: Book, sheet: Sheet, call: Expr) -> Expr:
     """Show the thesis's figures, and return the series whose Pareto VaR is the highest."""
-    book, p = sheet.book, sheet.book.setting("p")
+    p = book.setting("p")
     figures = book.workings.series(call, ["series", *_HEADLINES], LIVE_SERIES, repeat=False)
     rows: list[list[Text | Operand]] = []
     for key, label in _HEADLINES.items():
@@ -137,8 +139,7 @@ def _chosen(book: Book, riskiest: Expr) -> Expr:
     return choose(native('({0}="")', lambda value: value in (None, ""), setting), default, setting)
 
 
-def _detail_each(sheet: Sheet, table: Block, riskiest: str) -> None:
-    book = sheet.book
+def _detail_each(book: Book, sheet: Sheet, table: Block, riskiest: str) -> None:
     if (wanted := book.setting("series").value) not in (None, ""):
         names = [_summary_call(book, wanted).value[1][0]]
     else:
@@ -146,7 +147,7 @@ def _detail_each(sheet: Sheet, table: Block, riskiest: str) -> None:
     shown = names[:DETAILED_SERIES]
     if riskiest in names[DETAILED_SERIES:]:
         shown[-1] = riskiest
-    _verdicts(sheet, [add_detail(book, name, name, f"series_{at}") for at, name in enumerate(shown, 1)])
+    _verdicts(book, sheet, [add_detail(book, name, name, f"series_{at}") for at, name in enumerate(shown, 1)])
     if len(shown) < len(names):
         sheet.paragraph(
             Text(
@@ -156,7 +157,7 @@ def _detail_each(sheet: Sheet, table: Block, riskiest: str) -> None:
         )
 
 
-def _verdicts(sheet: Sheet, details: list[Detail]) -> None:
+def _verdicts(book: Book, sheet: Sheet, details: list[Detail]) -> None:
     columns = [
         _SERIES,
         Column("var", _FIGURES[0].label, PERCENT),
@@ -184,7 +185,7 @@ def _verdicts(sheet: Sheet, details: list[Detail]) -> None:
         "que ese pronóstico. En el semáforo de Basilea, la zona verde concuerda con la confianza, la "
         "amarilla es dudosa y la roja indica que el modelo subestimó el riesgo.",
     )
-    if sheet.book.live:
+    if book.live:
         help += Text(
             " To see another series, choose it in the settings and run the full simulation.",
             " Para ver otra serie, elíjala en los parámetros y ejecute la simulación completa.",
@@ -193,12 +194,11 @@ def _verdicts(sheet: Sheet, details: list[Detail]) -> None:
         "How far can the thesis's VaR be trusted?", "¿Cuánto se puede confiar en el VaR de la tesis?"
     )
     with sheet.section(None):
-        _warn(sheet, details, sheet.grid(title, columns, rows, help=help, optional=True))
+        _warn(book, sheet, details, sheet.grid(title, columns, rows, help=help, optional=True))
 
 
-def _warn(sheet: Sheet, details: list[Detail], verdicts: Block) -> None:
+def _warn(book: Book, sheet: Sheet, details: list[Detail], verdicts: Block) -> None:
     """Say in words where the thesis's figure failed its own backtest."""
-    book = sheet.book
     red = book.words(_RED)
     failed = CAUTION + Text(
         "in the backtest the Pareto VaR understated the risk; do not use it as a daily limit for: ",
