@@ -71,12 +71,14 @@ class History:
 
     def calendar_notes(self, prices: pd.DataFrame, window: int) -> list[Text]:
         """Explain how the holidays of the last `window` returns were filled. Refuse a series that ended."""
-        notes = []
-        for name in self.portfolio.names:
-            notes += _silence(prices[name].dropna().index, self.index, name)
-        missing = 1 - self.quoted.iloc[-window:].mean()
-        for sparse_name, share in missing[missing > _SPARSE].items():
-            percent = figure_text(share, ".0%")
+        names, step, notes = self.portfolio.names, days_between_rows(self.index), []
+        known = ~np.isnan([prices[name].to_numpy(np.float64) for name in names])
+        for name, back in zip(names, known[:, ::-1].argmax(axis=1).tolist(), strict=True):
+            notes += _silence(self.index[-1] - prices.index[-1 - back], step, name)
+        recent = self.quoted.to_numpy()[-window:]
+        missing = 1 - recent.mean(axis=0)
+        for at in np.flatnonzero(missing > _SPARSE).tolist():
+            sparse_name, percent = names[at], figure_text(missing[at], ".0%")
             sparse = Text(
                 f'"{sparse_name}" has no quote on {percent.en} of the dates, which hides how it moves with '
                 "the rest; give every series at the same frequency.",
@@ -84,7 +86,6 @@ class History:
                 "con el resto; dé todas las series con la misma frecuencia.",
             )
             notes.append(CAUTION + sparse)
-        recent = self.quoted.iloc[-window:]
         if filled := int((~recent.all(axis=1)).sum()):
             holidays = Text(
                 f"On {filled:,} of the last {len(recent):,} dates some market was closed; it keeps its last "
@@ -93,9 +94,9 @@ class History:
                 "precio, y su movimiento cuenta cuando reabre.",
             )
             notes.append(holidays)
-        firsts = prices[self.portfolio.names].notna().to_numpy().argmax(axis=0)
+        firsts = known.argmax(axis=1)
         if len(self.index) <= window and firsts.max() - firsts.min() > _LONGEST_HOLIDAY_DAYS:
-            name = self.portfolio.names[firsts.argmax()]
+            name = names[firsts.argmax()]
             start = Text(
                 f'The history of the total starts with the first quote of "{name}".',
                 f'La historia del total empieza con la primera cotización de "{name}".',
@@ -104,11 +105,9 @@ class History:
         return notes
 
 
-def _silence(quotes: pd.Index, calendar: pd.Index, name: str) -> list[Text]:
+def _silence(gap: pd.Timedelta | int, step: float, name: str) -> list[Text]:
     """Report a series without recent quotes, whose unchanging price would look free of risk."""
-    step = days_between_rows(calendar)
-    dated = isinstance(calendar, pd.DatetimeIndex)
-    days = (calendar[-1] - quotes[-1]).days if dated else (calendar[-1] - quotes[-1]) * step
+    days = gap.days if isinstance(gap, pd.Timedelta) else gap * step
     if days <= max(_LONGEST_HOLIDAY_DAYS, 1.5 * step):
         return []
     finding = Text(

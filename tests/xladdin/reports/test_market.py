@@ -66,7 +66,8 @@ def test_the_report_on_all_four_indices_gives_the_values_of_r(indices, tmp_path)
     assert "of every 10,000 held in ipc, the day's loss should exceed 404 on about one day in 100." in words
     red = [row[0] for row in summary if row[0] in names and row[7] == "Red"]
     assert f"daily limit for: {', '.join(red)}." in words
-    assert all(note.en.startswith(tuple(names)) for note in book.notes)
+    unnamed = [note.en for note in book.notes if not note.en.startswith(tuple(names))]
+    assert unnamed == ["Give a buffer to compare the losses with it."]
     lead, _, thesis, *_ = book.headlines
     assert (thesis.key, thesis.value) == ("var", pytest.approx(expected[0]))
     [_, cell, _] = udfs.MARKET_HEADLINE(indices, None, [["name", "main"], ["refit", 1_000]])
