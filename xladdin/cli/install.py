@@ -144,7 +144,7 @@ def uninstall(host: HostName, lang: Lang = None) -> None:
 
 @app.command(
     help=helps(
-        "Check each link from the spreadsheet to the engine, and say how to mend a broken one.",
+        "Check each link from the spreadsheet to the engine, and say how to repair a broken one.",
         "Revisa cada eslabón entre la hoja de cálculo y el motor, y dice cómo corregir el que falle.",
     )
 )
@@ -172,7 +172,7 @@ def doctor(
         if not sound:
             tell(
                 Text(
-                    "Mend the first fault, then run this again.",
+                    "Correct the first fault, then run this again.",
                     "Corrija la primera falla y repita esta revisión.",
                 )
             )
