@@ -17,7 +17,7 @@ from xladdin.reports.sheet import Sheet
 
 # What the page has room for without shrinking, in lines of about this many characters.
 _LINES, _LINE_CHARACTERS = 58, 120
-_WIDTHS = (142, 58, 72, 68, 58, 58, 64, 68, 68, 48, 86)
+_WIDTHS = (142, 58, 72, 68, 58, 58, 68, 68, 68, 56, 86)
 _RESERVED = Text("Pass, with reservations", "Cumple, con reservas")
 _HEADERS = (
     Text("Value", "Valor"),
@@ -118,7 +118,7 @@ def _add_figure(sheet: Sheet, figure: Figure, reserved: bool) -> None:
             sheet.put(sheet.row, 6, VERDICT_NAMES[known.zone], replace(parts.WORD, **colours))  # type: ignore[arg-type]
     put_number(sheet, 7, figure.warning, headline.format)
     put_number(sheet, 8, figure.limit, limit_format(headline))
-    put_number(sheet, 9, figure.use, "0%" if abs((figure.use or 0) - 1) > 0.01 else "0.0%")
+    put_number(sheet, 9, figure.use, "0.0%")
     if figure.passes is False:
         sheet.put(sheet.row, 10, styles.FAIL, replace(parts.WORD, bold=True))
     elif figure.warns or (figure.passes and reserved):
