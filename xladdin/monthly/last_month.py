@@ -93,18 +93,18 @@ def changed_settings(part: Part, reported: ReportedPart) -> list[str]:
     return [name for name, value in now.items() if reported.settings.get(name, value) != value]
 
 
-def tolerance(method: str) -> float:
+def tolerance(method: str, key: str) -> float:
     """Return the relative difference between two runs of a figure that is put down to arithmetic.
 
-    Optimisers stop at slightly different points on different systems, and most of all in deposit runs.
+    The paper's deposit-run figures rest on optimisers that stop at different points on different systems.
     """
-    return 1e-3 if method == "runs" else 1e-6
+    return 1e-3 if method == "runs" and not key.startswith("headline_") else 1e-6
 
 
-def agree(first: float | None, second: float | None, method: str) -> bool:
+def agree(first: float | None, second: float | None, method: str, key: str) -> bool:
     if first is None or second is None:
         return first is second
-    return abs(first - second) <= max(tolerance(method) * max(abs(first), abs(second)), 1e-12)
+    return abs(first - second) <= max(tolerance(method, key) * max(abs(first), abs(second)), 1e-12)
 
 
 def as_reported(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], entry: Entry) -> LastMonth:
@@ -266,7 +266,7 @@ def _with_restatement(plan: Plan, part: Part, last: LastMonth) -> LastMonth:
         # A figure other than a headline may rest on a table that has been replaced since.
         if (each.evidence or not replaced) and not each.withheld and each.value is not None
         if last.values.get(each.key) is not None
-        and not agree(each.value, last.values[each.key], part.method.name)
+        and not agree(each.value, last.values[each.key], part.method.name, each.key)
     }
     if restated:
         remark += Text(

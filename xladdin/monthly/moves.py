@@ -93,7 +93,7 @@ def _walk(
 ) -> Parts:
     restated = before if revised is None else _value(revised, key)
     resettled, lengthened, rolled = (_value(step, key) for step in steps)
-    if agree(restated, resettled, part.method.name):
+    if agree(restated, resettled, part.method.name, key):
         resettled = restated
     elif not last.changed_settings:
         raise InputError(

@@ -93,7 +93,10 @@ def compute(
         prefix = f"{translate(brief_of(part.method.name).prefix, plan.language)}{twins + 1 if twins else ''} "
         entries = record.reported(part.name, part.method.name, month) if record else {}
         works.append(partial(_section, plan, part, month, cuts, prefix, entries))
-    return tuple(run(works))
+    # Credit takes the longest, so the other processes would sit idle if it started last.
+    order = sorted(range(len(works)), key=lambda at: plan.parts[at].method.name != "credit")
+    done = dict(zip(order, run([works[at] for at in order]), strict=True))
+    return tuple(done[at] for at in range(len(works)))
 
 
 def _section(

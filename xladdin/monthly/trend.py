@@ -58,7 +58,7 @@ class _Past:
 
     def recomputed(self, month: Month) -> dict[str, Point]:
         try:
-            readings = self._probe(month, self._held(month), self._part.settings).read(as_of=month.end)
+            readings = self._probe(self._held(month), self._part.settings).read(as_of=month.end)
         except RiskbookError:  # the history was too short then, or that month's positions were not kept
             return {}
         return {
@@ -78,7 +78,7 @@ class _Past:
             # The loss on other positions would say nothing of the forecast that was reported.
             if figures and last_date and kept == then:
                 name = next(iter(figures.values())).name or ""
-                probe = self._probe(month, held, settings_of(self._part, reported))
+                probe = self._probe(held, settings_of(self._part, reported))
                 readings = probe.read(name, as_of=date.fromisoformat(last_date))
         return {
             key: Point(
@@ -99,11 +99,9 @@ class _Past:
             if name in self._feeds
         }
 
-    def _probe(self, month: Month, held: Mapping[str, Cut], settings: Mapping[str, Cell]) -> Probe:
+    def _probe(self, held: Mapping[str, Cut], settings: Mapping[str, Cell]) -> Probe:
         main = self._part.method.inputs[0].name
-        key = repr(
-            (settings, [(name, cut.source.sha256, cut.timeless or month) for name, cut in held.items()])
-        )
+        key = repr((settings, {name: Fingerprint.of(cut).rows_sha256 for name, cut in held.items()}))
         if key not in self._probes:
             cuts = {main: self._cuts[main], **held}
             self._probes[key] = Probe(job_of(self._part, cuts, self._plan.language, settings))

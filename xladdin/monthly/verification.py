@@ -66,11 +66,12 @@ def verify(entry: Entry, settings: Path, run: Runner = in_turn) -> list[Finding]
         then = entry.parts[part.name].figures
         differing = [text for key in then if (text := _difference(key, then[key], now.get(key), part))]
         findings += [Finding(text.prefixed(part.name), agrees=False) for text in differing]
-        within = figure_text(100 * tolerance(part.method.name), "g")
+        bounds = sorted({tolerance(part.method.name, key) for key in then})
+        within = join((figure_text(100 * each, "g") + "%" for each in bounds), " / ")
+        count = len(then) - len(differing)
         same = Text(
-            f"{len(then) - len(differing)} of {len(then)} figures agree within {within.en}% of their value.",
-            f"{len(then) - len(differing)} de {len(then)} cifras coinciden dentro del {within.es}% de su "
-            "valor.",
+            f"{count} of {len(then)} figures agree within {within.en} of their value.",
+            f"{count} de {len(then)} cifras coinciden dentro del {within.es} de su valor.",
         )
         findings.append(Finding(same.prefixed(part.name), not differing))
     return findings
@@ -115,7 +116,7 @@ def _difference(key: str, then: ReportedFigure, now: ReportedFigure | None, part
         return Text("it is no longer computed.", "ya no se calcula.").prefixed(key)
     for (field, old), new in zip(asdict(then).items(), asdict(now).values(), strict=True):
         numbers = isinstance(old, float) and isinstance(new, float)
-        if not (agree(old, new, part.method.name) if numbers else old == new):
+        if not (agree(old, new, part.method.name, key) if numbers else old == new):
             was, found = (
                 figure_text(each, ".8g") if isinstance(each, float) else str(each) for each in (old, new)
             )

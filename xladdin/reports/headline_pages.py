@@ -70,7 +70,7 @@ class HeadlinePages:
 
     def call(self, *more: Operand, **view: Operand) -> Call:
         """Call the function with the workbook's settings and these further keys, then `more` arguments."""
-        if self.slow_paper and "check" in view:
+        if "check" in view and (self.slow_paper or self.book.headlines_wanted is not None):
             view["paper"] = "no"
         rows = [[key, or_blank(value)] for key, value in {**self.settings, **view}.items()]
         if self.after:
@@ -117,7 +117,8 @@ class HeadlinePages:
             sheet.grid(None, columns, rows, optional=True)
             sheet.row -= 1
             sheet.paragraph(self.why + " " + _READING)
-            self._add_notes(sheet, quick, full, "headline_notes")
+            if wanted:
+                self._add_notes(sheet, quick, full, "headline_notes")
         if book.live:
             sheet.row -= 1
             book.show_run_status(sheet)
@@ -130,6 +131,8 @@ class HeadlinePages:
         """Add the sheet that holds the figures of every name, and the chart of the backtest."""
         book, room = self.book, self.names * len(self.figures)
         sheet = book.sheet(Text("Headline", "Cifra principal"))
+        if book.headlines_wanted is not None:  # it holds no key figure
+            return sheet
         quick, full = self.call(check="no"), self.call()
         self._add_chart(sheet)
         if self.name_label and not book.live:

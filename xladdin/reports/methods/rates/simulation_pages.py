@@ -90,6 +90,12 @@ def coefficients_page(inputs: Inputs) -> Expr:
     return moments.cell("median")
 
 
+def median_tau_alone(inputs: Inputs) -> Expr:
+    """Return the median of tau without the page of the coefficients."""
+    moments = inputs.on_curves("NS_MOMENTS", inputs["window"], inputs["tau"])
+    return inputs.book.workings.series(moments, ["median"], 4, optional=True).cell("median")
+
+
 def curves_page(inputs: Inputs, median_tau: Expr) -> None:
     book = inputs.book
     sheet = book.sheet(Text("Simulation", "Simulación"), Text("The simulated curves", "Las curvas simuladas"))
