@@ -1,5 +1,6 @@
-"""The manual names only pages, headings and functions that exist."""
+"""The manual names only pages, headings and functions that exist, and its examples run."""
 
+import doctest
 import re
 from pathlib import Path
 
@@ -34,3 +35,13 @@ def test_functions_named_are_declared(page):
     families = "|".join({name.split("_")[0] for name in functions()})
     named = set(re.findall(rf"\b(?:{families})_[A-Z_]*[A-Z]\b", page.read_text(encoding="utf-8")))
     assert not named - set(functions())
+
+
+SECTIONS = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("\n## ")[1:]
+
+
+@pytest.mark.parametrize("section", SECTIONS, ids=lambda section: section.partition("\n")[0])
+def test_the_python_examples_give_what_they_show(section):
+    example = doctest.DocTestParser().get_doctest(section, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    assert (failed, attempted > 0) == (0, True)

@@ -28,6 +28,14 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
             raise _explain(error, path) from None
 
 
+def try_writing(folder: Path) -> None:
+    """Raise `OSError` unless a file can be created in the folder."""
+    # Not `tempfile`, which on Windows keeps retrying in a folder that denies access.
+    trial = folder / f".riskbook-{uuid.uuid4().hex[:12]}"
+    trial.touch()
+    trial.unlink()
+
+
 def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)

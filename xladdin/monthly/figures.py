@@ -1,18 +1,14 @@
 """A key figure set against its limit, its early-warning level and last month."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.errors import InputError, RiskbookError
+from engine.errors import InputError
 from engine.text import Text, figure_text
+from xladdin.monthly.places import Faults
 from xladdin.monthly.plan import Limit, Part, Plan
 from xladdin.monthly.settings_file import unknown_key
 from xladdin.reports.key_figures import KeyFigure
-
-WARNING_BEYOND_LIMIT = Text(
-    "the early-warning level is beyond the limit, so it could never warn; move it inside.",
-    "el nivel de alerta temprana está más allá del límite y nunca avisaría; póngalo dentro.",
-)
 
 
 @dataclass(frozen=True)
@@ -61,13 +57,17 @@ class Figure:
 
 def against_limits(plan: Plan, part: Part, headlines: Sequence[KeyFigure]) -> list[Figure]:
     """Give each figure its limit and its early-warning level. A level that cannot be meant is refused."""
-    formats = {each.key: each.format for each in headlines}
+    known = {each.key: each for each in headlines}
+    found = Faults(plan.places)
     for table, levels in (("limits", part.limits), ("warnings", part.warnings)):
         for key, level in levels.items():
-            try:
-                check_level(key, level, formats)
-            except RiskbookError as error:
-                raise error.at(plan.places.of((part.name, table), key if plan.places.cells else "")) from None
+            if key not in known:
+                found.add(unknown_key(key, list(known)), (part.name, table))
+                continue
+            with found.at((part.name, table), key):
+                check_level(part, key, level, "%" in known[key].format, known[key].breach == "below")
+    if found.found:
+        raise found.found[0]
     figures = []
     for headline in headlines:
         yours = part.limits.get(headline.key)
@@ -77,32 +77,30 @@ def against_limits(plan: Plan, part: Part, headlines: Sequence[KeyFigure]) -> li
     return figures
 
 
-def check_level(key: str, level: Limit, formats: Mapping[str, str]) -> None:
-    """Refuse a limit or a warning level on an unknown figure, or in the wrong unit for it."""
-    if key not in formats:
-        raise unknown_key(key, list(formats))
-    ratio = "%" in formats[key]
+def check_level(part: Part, key: str, level: Limit, ratio: bool, floor: bool) -> None:
+    """Refuse a limit or an early-warning level in the wrong unit, or a warning that lies beyond its limit."""
     if level.percent and not ratio:
         raise InputError(
-            f"{key} is not a ratio; write its limit as a plain number, in the units of the data.",
-            f"{key} no es una razón; escriba su límite como un número, en las unidades de los datos.",
+            "this figure is not a ratio; write a plain number, in the units of the data.",
+            "esta cifra no es una razón; escriba un número, en las unidades de los datos.",
         )
     # A limit of 10 on a ratio would be 1000%, and would never fail.
     if ratio and abs(level.value) >= 1 and not level.percent:
-        given = figure_text(level.value, "g")
+        lead = Text(
+            "this figure is a ratio; write a percentage with its sign, such as ",
+            "esta cifra es una razón; escriba un porcentaje con su signo, como ",
+        )
+        raise InputError.of(lead + '"' + figure_text(level.value, "g") + '%".')
+    limit = part.limits.get(key, level).value
+    if level.value < limit if floor else level.value > limit:
         raise InputError(
-            f'{key} is a ratio; write its limit as a fraction, or with the sign: "{given.en}%".',
-            f'{key} es una razón; escriba su límite como fracción, o con el signo: "{given.es}%".',
+            "the early-warning level is beyond the limit, so it could never warn; move it inside.",
+            "el nivel de alerta temprana está más allá del límite y nunca avisaría; póngalo dentro.",
         )
 
 
 def _warning(plan: Plan, part: Part, headline: KeyFigure, limit: float | None) -> float | None:
     if own := part.warnings.get(headline.key):
-        yours = part.limits.get(headline.key)
-        if yours and _beyond(headline, own.value, yours.value):
-            raise InputError.of(WARNING_BEYOND_LIMIT).at(
-                plan.places.of((part.name, "warnings"), headline.key)
-            )
         return own.value
     if limit is None or limit <= 0:
         return None

@@ -1,6 +1,5 @@
 """Finds every fault that would stop a close, without running any simulation."""
 
-import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -9,9 +8,9 @@ from typing import Any
 
 from engine.errors import InputError, RiskbookError
 from engine.stats.montecarlo import Execution, executing
-from engine.text import Language, Text, figure_text, join
+from engine.text import Language, Text, join
 from xladdin import limits
-from xladdin.monthly.figures import WARNING_BEYOND_LIMIT
+from xladdin.monthly.figures import check_level
 from xladdin.monthly.limitable import Limitable, limitable
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import pdf_paths
@@ -26,7 +25,7 @@ from xladdin.registry.headlines import MAIN
 from xladdin.reports.building import lay_out, naming_files
 from xladdin.reports.job import Job, Source
 from xladdin.reports.stress_page import STRESS
-from xladdin.saving import check_output
+from xladdin.saving import check_output, try_writing
 
 # The function whose argument of the same name reads each input. Scenarios are tried on the headline.
 _READ_BY = {
@@ -97,10 +96,7 @@ def _check_output(path: Path, inputs: list[Path]) -> None:
         folder = next((each for each in path.absolute().parents if each.exists()), path.parent)
         if path.parent.is_dir():
             check_output(path, inputs)
-        # Not TemporaryFile: on Windows it retries a folder that refuses it billions of times.
-        trial = folder / f".riskbook-{uuid.uuid4().hex[:12]}"
-        trial.touch()
-        trial.unlink()
+        try_writing(folder)
     except OSError as error:
         raise InputError(
             f"nothing can be written in {path.parent} ({error.strerror}).",
@@ -208,9 +204,7 @@ def _check_levels(plan: Plan, part: Part, table: str, levels: Mapping[str, Limit
         with found.at((part.name, table), key):
             _check_needs(plan, part, figures[key])
         with found.at((part.name, table), key):
-            _check_unit(figures[key], level)
-            if table == "warnings" and key in part.limits:
-                _check_order(figures[key], level, part.limits[key])
+            check_level(part, key, level, figures[key].unit == "ratio", figures[key].floor)
 
 
 def _check_needs(plan: Plan, part: Part, figure: Limitable) -> None:
@@ -225,24 +219,3 @@ def _check_needs(plan: Plan, part: Part, figure: Limitable) -> None:
         raise InputError(
             f"this figure is computed only with {english}.", f"esta cifra solo se calcula con {spanish}."
         )
-
-
-def _check_unit(figure: Limitable, level: Limit) -> None:
-    if level.percent and figure.unit != "ratio":
-        raise InputError(
-            "this figure is not a ratio; write a plain number, in the units of the data.",
-            "esta cifra no es una razón; escriba un número, en las unidades de los datos.",
-        )
-    # A limit of 10 on a ratio would be 1000%, and would never fail.
-    if figure.unit == "ratio" and abs(level.value) >= 1 and not level.percent:
-        lead = Text(
-            "this figure is a ratio; write a percentage with its sign, such as ",
-            "esta cifra es una razón; escriba un porcentaje con su signo, como ",
-        )
-        raise InputError.of(lead + figure_text(level.value, "g") + "%.")
-
-
-def _check_order(figure: Limitable, warning: Limit, limit: Limit) -> None:
-    """Refuse a level beyond its limit, such as 80% meant as a share of the limit, which would never warn."""
-    if warning.value < limit.value if figure.floor else warning.value > limit.value:
-        raise InputError.of(WARNING_BEYOND_LIMIT)

@@ -18,7 +18,7 @@ from xladdin.monthly.fingerprints import Fingerprint
 from xladdin.monthly.month import Month
 from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.grid import Cell
-from xladdin.saving import make_folder, replacing
+from xladdin.saving import make_folder, replacing, try_writing
 
 # Raised when a key changes meaning. Entries of every earlier format must still be read.
 FORMAT = 1
@@ -112,11 +112,8 @@ class Record:
 
     def is_writable(self) -> bool:
         """Return false if the folder is protected. Other failures are reported by the writing itself."""
-        # Not `tempfile`, which on Windows keeps retrying in a folder that denies access.
-        probe = (self.folder if self.folder.is_dir() else self.folder.parent) / f".{uuid.uuid4().hex}"
         try:
-            probe.touch()
-            probe.unlink()
+            try_writing(self.folder if self.folder.is_dir() else self.folder.parent)
         except OSError as error:
             return error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS)
         return True

@@ -25,7 +25,7 @@ HORIZON = Setting(
 )
 
 _CHARTED = 250
-_PRINTED_ROWS = 50
+_PRINTED_ROWS, _PRINTED_UNDER_CHART = 50, 24
 _NOW = ("name", "figure", "value", "amount", "p", "horizon_days", "paper")
 _CHECKED = ("name", "figure", "low", "high", "forecasts", "exceptions", "verdict")
 _READING = Text(
@@ -154,7 +154,7 @@ class HeadlinePages:
         self._add_notes(sheet, quick, full, "headlines_notes")
         title = Text("Every figure", "Todas las cifras")
         table = sheet.table(title, quick, self._columns(self._now), room, optional=True)
-        sheet.page.last_printed_row = table.area.row + _PRINTED_ROWS - 1
+        sheet.page.last_printed_row = table.area.row + _PRINTED_UNDER_CHART - 1
         sheet = self.book.sheet(Text("Ranges and backtests", "Rangos y backtests"))
         table = sheet.table(None, full, self._columns(self._checked), room, stored="headlines", optional=True)
         sheet.page.last_printed_row = table.area.row + _PRINTED_ROWS - 1
