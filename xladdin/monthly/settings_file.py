@@ -301,7 +301,8 @@ class _Reader:
                 options[key] = _option(key, cells)
         if len(self.faults.found) > before:
             return None
-        return FileFeed(self.origin.parent, name, FileOptions(**options), data.schedule, self.in_workbook)
+        folder = self.origin.absolute().parent  # a worker process has another working folder
+        return FileFeed(folder, name, FileOptions(**options), data.schedule, self.in_workbook)
 
     def settings(self, part: Table, at: Keys, method: Method) -> dict[str, Cell]:
         table, known = self.table(part, at), [setting.name for setting in method.settings]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.text import Text, join
+from engine.text import Text, figure_text, join
 from xladdin.monthly.briefs import DIFFERENCES, brief_of
 from xladdin.monthly.figures import Figure
 from xladdin.monthly.formats import as_change, limit_format, signed
@@ -104,11 +104,11 @@ def _add_section(sheet: Sheet, section: Section, all_simulated: bool) -> None:
             sheet.line(heading := group, replace(styles.PROSE, italic=True, indent=1))
         _add_figure(sheet, figure)
         if context := figure.headline.context:
-            sheet.line(context, replace(styles.PROSE, font_size=9, indent=2))
+            sheet.line(context, replace(styles.PROSE, indent=2))
         if figure.restated is not None:
             restated = Text("Last month, restated: ", "Mes anterior, reexpresado: ")
             restated += figure.headline.shown(figure.restated)
-            sheet.line(restated, replace(styles.NOTICE, font_size=9, indent=2))
+            sheet.line(restated, replace(styles.NOTICE, indent=2))
     if alerts := [*filter(None, [None if all_simulated else section.banner]), *section.doubts]:
         shown = shortened(alerts, Text("the last sheet", "la última hoja"))
         sheet.line(shown, replace(styles.ALERT, bold=False, indent=1))
@@ -202,9 +202,9 @@ def audit_book(plan: Plan, month: Month, sections: Sequence[Section], filing: Fi
 def _limit_origin(section: Section, figure: Figure) -> Text:
     headline, yours = figure.headline, section.part.limits.get(figure.headline.key)
     limits = [
-        *([Text("your limit is ", "su límite es ") + f"{yours.value:.10g}"] if yours else []),
+        *([Text("your limit is ", "su límite es ") + figure_text(yours.value, ".10g")] if yours else []),
         *(
-            [Text("the method's limit is ", "el límite del método es ") + f"{headline.limit:.10g}"]
+            [Text("the method's limit is ", "el límite del método es ") + figure_text(headline.limit, ".10g")]
             if headline.limit is not None
             else []
         ),

@@ -1,8 +1,10 @@
 """The pack of the five real methods, against each method run alone on files that end with the month."""
 
+import contextlib
 import csv
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -64,7 +66,8 @@ def closed(tmp_path_factory):
     write_starter(folder, list(methods().values()), "en", Month(2026, 12))
     write_rows(folder / "data/liquidity-trial_balance.csv", TRIAL_BALANCES)
     write_rows(folder / "data/rates-positions.csv", CASH_FLOWS)
-    plan = read_plan(folder / "riskbook.toml", "en")
+    with contextlib.chdir(folder):  # the worker processes must find files named by a relative path
+        plan = replace(read_plan(Path("riskbook.toml"), "en"), origin=folder / "riskbook.toml")
     plan = replace(plan, parts=tuple(replace(part, settings=QUICK[part.name]) for part in plan.parts))
     return write_pack(plan, MONTH, folder / "pack.xlsx", in_processes), folder / "pack.xlsx"
 

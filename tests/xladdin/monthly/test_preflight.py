@@ -78,7 +78,7 @@ def test_limits_are_checked_without_their_figures(folder):
     edit(folder / "riskbook.toml", r"^\[market.warnings\]\n", '[market.warnings]\nheadline_var = "80%"\n')
     assert found(folder, "market") == [
         '[market.limits]: the key "headline_vra" is unknown; did you mean "headline_var"?',
-        "[market.limits]: es: this figure is a ratio; write a percentage with its sign, such as 5%.",
+        '[market.limits]: es: this figure is a ratio; write a percentage with its sign, such as "5%".',
         '[market.limits]: stress_loss: this figure is computed only with "Positions".',
         "[market.limits]: stress_loss: this figure is not a ratio; write a plain number, in the units of the "
         "data.",
