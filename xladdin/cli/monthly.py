@@ -24,6 +24,16 @@ from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.method import find_method, method_names
 from xladdin.saving import check_output, make_folder
 
+SettingsFile = Annotated[
+    Path,
+    typer.Argument(
+        help=helps(
+            "The settings file, or the closing workbook.",
+            "El archivo de configuración o el libro de cierre.",
+        )
+    ),
+]
+
 
 @app.command(
     help=helps(
@@ -34,15 +44,7 @@ from xladdin.saving import check_output, make_folder
     )
 )
 def monthly(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            help=helps(
-                "The settings file, or the closing workbook.",
-                "El archivo de configuración o el libro de cierre.",
-            )
-        ),
-    ] = Path(SETTINGS_FILE),
+    file: SettingsFile = Path(SETTINGS_FILE),
     month: Annotated[
         str | None,
         typer.Option(

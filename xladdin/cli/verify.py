@@ -7,6 +7,7 @@ import typer
 
 from engine.text import Text
 from xladdin.cli.app import EXIT_DISAGREES, Lang, app, say, use_language
+from xladdin.cli.monthly import SettingsFile
 from xladdin.cli.report import Scheduler, Workers, running
 from xladdin.cli.usage import helps
 from xladdin.hosts.processes import in_processes
@@ -25,15 +26,7 @@ from xladdin.monthly.starter import SETTINGS_FILE
     )
 )
 def verify(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            help=helps(
-                "The settings file, or the closing workbook.",
-                "El archivo de configuración o el libro de cierre.",
-            )
-        ),
-    ] = Path(SETTINGS_FILE),
+    file: SettingsFile = Path(SETTINGS_FILE),
     month: Annotated[
         str | None,
         typer.Option(

@@ -35,6 +35,7 @@ def reported_part(section: Section) -> ReportedPart:
     """The text of a caution is left out, since it may quote a value or a name from the data."""
     return ReportedPart(
         method=section.part.method.name,
+        simulated=section.cuts[section.part.method.inputs[0].name].source.simulated,
         figures={each.headline.key: _reported(each) for each in section.figures},
         cautions=len(section.doubts),
         settings=effective_settings(section.part),

@@ -47,9 +47,13 @@ class ReportedFigure:
 
 @dataclass(frozen=True)
 class ReportedPart:
-    """One method's run. `settings` holds every setting that it used, the defaults included."""
+    """One method's run. `settings` holds every setting that it used, the defaults included.
+
+    It is `simulated` if its main input was one of the samples.
+    """
 
     method: str
+    simulated: bool
     figures: Mapping[str, ReportedFigure]
     cautions: int
     settings: Mapping[str, Cell]
@@ -102,12 +106,17 @@ class Record:
             for name, reason in self.damaged.items()
         ]
 
-    def reported(self, part: str, method: str, before: Month) -> dict[Month, Entry]:
-        """Return the last close of each earlier month that included this part."""
+    def reported(self, part: str, method: str, simulated: bool, before: Month) -> dict[Month, Entry]:
+        """Return the last close of each earlier month that included this part.
+
+        A trial on the samples is never the past of real data, nor the other way round.
+        """
         return {
             Month.parse(entry.month): entry
             for entry in self.entries.values()
-            if entry.month < str(before) and part in entry.parts and entry.parts[part].method == method
+            if entry.month < str(before)
+            and (found := entry.parts.get(part))
+            and (found.method, found.simulated) == (method, simulated)
         }
 
     def is_writable(self) -> bool:

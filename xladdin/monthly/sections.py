@@ -91,7 +91,8 @@ def compute(
             raise error.at(part.name) from None
         twins = sum(each.method is part.method for each in plan.parts[:position])
         prefix = f"{translate(brief_of(part.method.name).prefix, plan.language)}{twins + 1 if twins else ''} "
-        entries = record.reported(part.name, part.method.name, month) if record else {}
+        simulated = cuts[part.method.inputs[0].name].source.simulated
+        entries = record.reported(part.name, part.method.name, simulated, month) if record else {}
         works.append(partial(_section, plan, part, month, cuts, prefix, entries))
     # Credit takes the longest, so the other processes would sit idle if it started last.
     order = sorted(range(len(works)), key=lambda at: plan.parts[at].method.name != "credit")

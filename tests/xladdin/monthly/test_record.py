@@ -14,6 +14,7 @@ import xladdin.cli.verify  # noqa: F401 (adds the command)
 from tests.xladdin.monthly.conftest import DATA
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
+from xladdin.monthly.plan import SAMPLE_TITLE
 from xladdin.monthly.record import Record
 from xladdin.monthly.settings_file import read_plan
 
@@ -64,6 +65,14 @@ def test_new_dropped_or_reformatted_rows_are_no_revision(october, close, summary
     revise(old, new)
     close()
     assert not [label for label in summary() if "revised" in label or "restated" in label]
+
+
+def test_a_trial_on_the_samples_is_not_the_past_of_real_data(close, summary):
+    Path("año.csv").write_text(f"{SAMPLE_TITLE}\n{DATA.replace('0.08', '0.33')}", encoding="utf-8")
+    close("", "--month", "2026-10")
+    revise("", "")
+    close()
+    assert (len(entries()), summary()["Ratio"][3]) == (2, 0.08)
 
 
 def test_closing_again_keeps_the_earlier_entry(october, close, summary):
