@@ -161,6 +161,24 @@ def test_the_bootstrap_intervals_and_their_errors_follow_from_the_resamples():
             assert row[[f"{name}_lower_se", f"{name}_upper_se"]].tolist() == pytest.approx(errors, rel=0.02)
 
 
+def test_the_bootstrap_interval_of_the_generalized_pareto_agrees_with_scipys_fits():
+    def figures(returns):
+        losses = np.sort(-returns)
+        threshold = losses[losses < losses[-60]].max()  # a resample has ties
+        excesses = losses[losses > threshold] - threshold
+        xi, _, beta = stats.genpareto.fit(excesses / SPREAD, 0.1, floc=0)
+        var = stats.genpareto.isf(0.01 * 600 / len(excesses), xi, threshold, beta * SPREAD)
+        return var, (var + beta * SPREAD - xi * threshold) / (1 - xi)  # McNeil and Frey (2000)
+
+    row = frame(udfs.VAR_BOOTSTRAP(RETURNS, 0.99, 60, False, 0.95, 100, 7, 20)).set_index("method").loc["gpd"]
+    sources = [generator(7, 0)] * 50 + [generator(7, 1)] * 50
+    logs = np.log([figures(VALUES[block_rows(source, 600, 20)]) for source in sources])
+    halves = stats.t.ppf(0.975, 29) * (30 / 29) ** 0.5 * logs.std(axis=0, ddof=1)
+    for name, estimate, half in zip(("var", "es"), figures(VALUES), halves, strict=True):
+        found = row[[f"{name}_lower", name, f"{name}_upper"]].tolist()
+        assert found == pytest.approx(estimate * np.exp([-half, 0, half]), rel=1e-3)
+
+
 def test_the_history_and_the_summary_of_a_series_with_holidays():
     cells = sample_prices(620, ("A", "B"))
     prices = frame(cells).set_index("date")["B"].dropna()

@@ -129,7 +129,7 @@ def test_the_bootstrap_is_the_spread_of_the_capital_of_resampled_histories():
         assert found[[f"{name}_lower", f"{name}_upper"]].tolist() == pytest.approx(ends)
 
 
-def test_the_headlines_amounts_and_the_range_of_its_expected_loss():
+def test_the_headlines_amounts_and_ranges():
     yearly = rows_of(long_table(RATES[:6, None], (1,), 300, date=np.arange(2000, 2006)[:, None], lgd=0.5))
     found = frame(udfs.CREDIT_HEADLINE(yearly, [["scenarios", 20_000], ["p", 0.9]]), "name", "figure").loc[
         "A"
@@ -148,6 +148,11 @@ def test_the_headlines_amounts_and_the_range_of_its_expected_loss():
     factors = stats.nct.ppf([0.05, 0.95], 5, stats.norm.ppf(0.9) * np.sqrt(6)) / np.sqrt(6)
     ends = stats.norm.cdf(mean + deviation * factors) / 2
     assert found.loc["var", ["low", "high"]].tolist() == pytest.approx(ends, rel=0.01)
+    # The ES has the limits of the quantile at the normal distribution's own ES.
+    score = stats.norm.expect(lb=stats.norm.ppf(0.9), conditional=True)
+    factors = stats.nct.ppf([0.05, 0.95], 5, score * np.sqrt(6)) / np.sqrt(6)
+    ends = stats.norm.cdf(mean + deviation * factors) / 2
+    assert found.loc["es", ["low", "high"]].tolist() == pytest.approx(ends, rel=0.01)
 
 
 def test_the_book_and_its_parameters():

@@ -227,7 +227,7 @@ def test_a_hedged_book_is_doubted_even_if_each_rate_spreads_as_in_history():
     assert "Caution: in the simulation the book's value" in table["draws"]["notes"]
 
 
-def test_the_papers_laws_with_a_bootstrap():
+def test_the_papers_distributions_with_a_bootstrap():
     laws = rows(udfs.NS_LAWS(samples.history(), samples.CONVENTIONS, 411, None, "paper", 20))
     assert [laws[name]["family"] for name in ("tau", "beta2", "beta3")] == ["fatigue_life", "beta", "laplace"]
     # The sample's beta1 leans left, which no lognormal does.

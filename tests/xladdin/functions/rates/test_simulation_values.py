@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 from engine.rates.closest import closest_fit
 from engine.rates.simulation import CANDIDATES
@@ -94,6 +94,22 @@ def test_ns_laws_and_ns_histograms():
         assert [row["chi_square"], row["chi_square_p"], row["chi_square_df"]] == pytest.approx([*pearson, 7])
 
 
+def test_ns_laws_ranks_the_chosen_distribution_by_each_statistic():
+    laws = table(udfs.NS_LAWS(HISTORY, WORDS, None, TAU, "normal")).set_index("coefficient")
+    for name in NAMES[1:]:
+        sample, scores = np.sort(fitted()[name].to_numpy()), {}
+        for each in rank_laws(sample, CANDIDATES).ranked:  # the fits are ours, and the statistics SciPy's
+            below = SCIPY[each.family](*each.law.parameters.values()).cdf(sample)
+            scores[each.family] = [
+                stats.kstest(below, "uniform").statistic,
+                -130 - np.mean(np.arange(1, 260, 2) * np.log(below * (1 - below[::-1]))),
+                stats.chisquare(np.histogram(below, 8, (0, 1))[0]).statistic,
+            ]
+        ranks = stats.rankdata(np.round(list(scores.values()), 9), "min", axis=0)
+        expected = ranks[list(scores).index("normal")].tolist()
+        assert laws.loc[name, ["ks_rank", "ad_rank", "chi_square_rank"]].tolist() == expected
+
+
 def test_ns_simulate_draws_the_past_moments_and_lists_each_curve():
     rates = np.array([nelson_siegel(each, YEARS) for each in drawn()[NAMES].to_numpy()])
     assert drawn()[LABELS].to_numpy() == pytest.approx(rates)
@@ -180,6 +196,40 @@ def test_rates_values_and_rates_level_var():
     for method in ("glo", "gev", "normal"):
         statistic = stats.kstest(values, distribution(found.loc[method], method).cdf).statistic
         assert found.loc[method, "ks"] == pytest.approx(statistic)
+
+
+def test_the_level_vars_errors_of_the_es_follow_from_its_influence_function():
+    found = table(udfs.RATES_LEVEL_VAR(HISTORY, BOOK, *RUN, "glo")).set_index("method")
+    losses = -worth(drawn()[NAMES])
+    for level, tail in ((95, 0.05), (99, 0.01)):
+        # The figure is the ES less the mean, so each draw moves it by `(L - VaR)+ / tail - L`.
+        influence = np.maximum(losses - np.quantile(losses, 1 - tail), 0) / tail - losses
+        assert found.loc["draws", f"es_{level}_se"] == pytest.approx(stats.sem(influence), rel=1e-3)
+        # The normal ES is a multiple of the standard deviation, whose error follows from the kurtosis.
+        relative = np.sqrt((stats.kurtosis(losses, fisher=False) - 1) / (4 * DRAWS))
+        es = stats.norm.pdf(stats.norm.isf(tail)) / tail * losses.std()
+        assert found.loc["normal", f"es_{level}_se"] == pytest.approx(es * relative)
+
+
+def test_the_level_vars_stable_row_agrees_with_scipy(monkeypatch):
+    monkeypatch.setattr(stats.levy_stable, "parameterization", "S0")
+    heavy = [WORDS, None, TAU, "paper", DRAWS, 1]
+    row = table(udfs.RATES_LEVEL_VAR(HISTORY, BOOK, *heavy, "stable")).set_index("method").loc["stable"]
+    mean = table(udfs.RATES_VALUES(HISTORY, BOOK, *heavy))["present_value"].mean()
+    alpha, beta = row["shape1"], row["shape2"]
+    assert alpha < 1.99  # at 2, it would be the normal distribution
+    for level, tail in ((95, 0.05), (99, 0.01)):
+        edge = (mean - row[f"var_{level}"] - row["location"]) / row["scale"]
+        assert stats.levy_stable.cdf(edge, alpha, beta) == pytest.approx(tail, rel=1e-3)
+        # E(edge - Z)+ is half of E|Z - edge| - E(Z - edge), and both follow from the characteristic function.
+        skew = beta * np.tan(np.pi * alpha / 2)
+
+        def integrand(t, edge=edge, skew=skew):
+            return (1 - np.exp(-(t**alpha)) * np.cos(skew * (t**alpha - t) - edge * t)) / t**2
+
+        distance = 2 / np.pi * (integrate.quad(integrand, 0, 30, limit=200)[0] + 1 / 30)
+        beyond = (distance + skew + edge) / 2 / tail * row["scale"]
+        assert row[f"es_{level}"] == pytest.approx(row[f"var_{level}"] + beyond, rel=1e-3)
 
 
 def test_the_level_vars_errors_match_its_spread_over_seeds():
