@@ -296,6 +296,7 @@ def _idle_notes(rows: Integers, place: Place) -> list[Text]:
 
 
 def absent_note(parameter: str) -> Text:
+    checks.one_of("parameter", parameter, PARAMETERS)
     """Return the note that a CCF or LGD of 1 stands in for a missing column."""
     return Text(
         f"There is no {parameter} column, so {parameter.upper()} is 1.",

@@ -50,7 +50,7 @@ class Losses:
 
 def chunk_size(scenarios: int) -> int:
     """Return the scenarios in a chunk. It grows in very large runs, to keep the partial results few."""
-    return 2**15 * min(max(scenarios // 2**22, 1), 8)
+    return 2**15 * min(max(checks.whole("scenarios", scenarios) // 2**22, 1), 8)
 
 
 def kept_share(scenarios: int, p: float) -> float:

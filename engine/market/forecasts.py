@@ -44,7 +44,7 @@ class DailyForecasts:
 
 def default_window(days: int) -> int:
     """Return about four years of days, or half of a shorter history."""
-    return min(WINDOW, max(days // 2, LEAST_WINDOW))
+    return min(WINDOW, max(checks.whole("days", days, 0) // 2, LEAST_WINDOW))
 
 
 def refit_origins(days: int, window: int, refit: int) -> Integers:

@@ -104,6 +104,7 @@ class Losses:
 
     def worst_sum(self, days: Floats | float) -> Floats:
         """Add up the largest `days` standardised losses. A fraction of a day counts in proportion."""
+        checks.numbers("days", days, at_least=0)
         worst = self.standard[::-1][: int(np.max(days)) + 1]
         return np.asarray(np.interp(days, np.arange(len(worst) + 1), np.concatenate([[0.0], worst.cumsum()])))
 

@@ -146,7 +146,7 @@ def bands(model: CoefficientModel, maturities: Floats, scenarios: int, seed: int
 
 def deviation_error(sample: Floats, count: int) -> float:
     """Return the standard error of the standard deviation of `count` draws distributed like `sample`."""
-    squares = (sample - sample.mean()) ** 2
+    count, squares = checks.whole("count", count), (sample - sample.mean()) ** 2
     return float(squares.std() / (2 * math.sqrt(count * squares.mean()))) if squares.any() else 0.0
 
 

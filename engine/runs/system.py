@@ -75,6 +75,7 @@ def bank_seed(seed: int, name: str) -> int:
 
     It depends only on the run's seed and the bank's name, so adding other banks does not change its draws.
     """
+    seed = checks.whole("seed", seed, 0)
     return int.from_bytes(hashlib.sha256(f"{seed}:{name}".encode(errors="replace")).digest()[:4])
 
 

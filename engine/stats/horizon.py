@@ -98,6 +98,10 @@ class Span:
     by_date: bool
     notes: tuple[Text, ...] = ()
 
+    def __post_init__(self) -> None:
+        checks.whole("rows", self.rows)
+        checks.whole("days", self.days)
+
     @classmethod
     def of(cls, index: pd.Index, horizon: str | Horizon | None, default: str) -> "Span":
         """Return the whole number of rows nearest to the horizon, with a note if it is far off."""

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from engine import checks
 from engine.errors import Cancelled, InputError
 from engine.stats.dispatch import PULSE_SECONDS as PULSE_SECONDS
 from engine.stats.dispatch import ClusterFailure as ClusterFailure
@@ -32,7 +33,7 @@ DEFAULT_SEED = 0
 
 @dataclass(frozen=True)
 class Execution:
-    """Where chunks run and who is told. None of it changes a result.
+    """The settings for where chunks run and how progress is reported. They never change a result.
 
     `progress(done, total)` is called on the caller's thread as each run of chunks advances, and about
     once a second while it waits. It stops the run by raising `Cancelled`. `scheduler` is the address of a
@@ -43,6 +44,10 @@ class Execution:
     scheduler: str | None = None
     progress: Callable[[int, int], None] | None = None
 
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            checks.whole("workers", self.workers, 0)
+
 
 _execution: ContextVar[Execution | None] = ContextVar("execution", default=None)
 _inside: ContextVar[Callable[[], None] | None] = ContextVar("inside_a_task", default=None)
@@ -50,7 +55,7 @@ _inside: ContextVar[Callable[[], None] | None] = ContextVar("inside_a_task", def
 
 @contextmanager
 def executing(execution: Execution) -> Iterator[None]:
-    """Run every simulation started inside this block as `execution` says."""
+    """Apply these settings to every simulation that starts inside the block."""
     token = _execution.set(execution)
     try:
         yield
@@ -65,13 +70,13 @@ def current_execution() -> Execution:
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:
-    """BLAS threads only contend with other work, and their number would change the order of its sums."""
+    """Limit BLAS to one thread. More would compete with other work and change the order of its sums."""
     limit: AbstractContextManager[Any] = _thread_pools().limit(limits=1, user_api="blas")
     return limit
 
 
 def run_tasks(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`[task(item) for item in items]`, in parallel. For a cluster, `task` must pickle."""
+    """Return `[task(item) for item in items]`, computed in parallel. For a cluster, `task` must pickle."""
     results: list[Result] = []
     if check := _inside.get():
         for item in items:
@@ -95,13 +100,15 @@ def run_chunks(
 
     A task should return sums and tails (see `engine.stats.tally`), not every draw.
     """
+    scenarios, chunk_size = checks.whole("scenarios", scenarios, 0), checks.whole("chunk_size", chunk_size)
     sizes = [min(chunk_size, scenarios - start) for start in range(0, scenarios, chunk_size)]
     return run_tasks(partial(_run_chunk, task, seed), list(enumerate(sizes)))
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
-    """The generator of one numbered stream. Streams of a seed are independent of each other."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
+    """Return the generator of one numbered stream. The streams of a seed are independent of each other."""
+    entropy = checks.whole("seed", seed, 0)
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(entropy, spawn_key=stream)))
 
 
 def _run_chunk(
@@ -112,7 +119,7 @@ def _run_chunk(
 
 
 def _run_alone(task: Callable[[Item], Result], check: Callable[[], None] | None, item: Item) -> Result:
-    """A simulation inside a task stays on that task's thread, and calls `check` between its chunks."""
+    """Run one task. A simulation inside it stays on its thread, and calls `check` between chunks."""
     token = _inside.set(check or (lambda: None))
     try:
         with np.errstate(all="ignore"):

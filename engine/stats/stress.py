@@ -64,6 +64,7 @@ def assigned(shocks: Sequence[Shock], kind: str, *labels: Sequence[str], neutral
 
     Each of `labels` has a name for every item, such as its bank or its kind of deposit.
     """
+    checks.one_of("kind", kind, _SIZES)
     sizes, names = np.full(len(labels[0]), neutral), [name for each in labels for name in each]
     for shock in sorted((each for each in shocks if each.kind == kind), key=lambda each: bool(each.target)):
         sizes[shock.marks(names).reshape(len(labels), -1).any(axis=0)] = shock.value
@@ -71,7 +72,7 @@ def assigned(shocks: Sequence[Shock], kind: str, *labels: Sequence[str], neutral
 
 
 class Exposure(ABC):
-    """What a method has at risk today, and its history. Its moves are vectors that add and scale."""
+    """A method's exposure today, and its history. Its moves are vectors that can be added and scaled."""
 
     method: str
     kinds: tuple[str, ...]

@@ -1,21 +1,28 @@
-"""Unknown names and impossible values are errors in the shared checks, the statistics and segmentation."""
+"""Unknown names and impossible values are errors in the shared checks and in the lower-level calls."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from engine import checks
+from engine.credit.history import absent_note
 from engine.credit.segmentation import chaid, growing, predictors, recoveries, sample
+from engine.credit.simulation import chunk_size
 from engine.errors import InputError, RiskbookError
-from engine.stats import bootstrap, copulas, coverage, empirical, fit_tests, kernels, ranking
+from engine.market.forecasts import default_window
+from engine.market.losses import Losses
+from engine.rates.simulation import deviation_error
+from engine.runs.system import bank_seed
+from engine.stats import bootstrap, copulas, coverage, empirical, fit_tests, kernels, peaks, ranking
 from engine.stats.copulas.estimation import estimate_correlation, estimate_student
 from engine.stats.correlation import Correlation
 from engine.stats.headline import Record
 from engine.stats.histogram import Histogram
 from engine.stats.horizon import Horizon, Span
 from engine.stats.laws import fit_law, make_law
+from engine.stats.montecarlo import Execution, generator, run_chunks
 from engine.stats.run_off import Deposits
-from engine.stats.stress import Shock, stress_table
+from engine.stats.stress import Shock, assigned, stress_table
 from engine.stats.tally import Tally
 
 X = np.linspace(-1, 1, 40)
@@ -102,6 +109,20 @@ def stressed(*shock, **more):
         (lambda: kernels.SQUARE.quantile(np.array(2.0)), "p: "),
         (lambda: Tally.of(X, 1).quantile(99), "not 99"),
         (lambda: Histogram.of(np.append(X, np.nan), 4, (-1, 1)), "values"),
+        (lambda: run_chunks(max, -5, 0, 10), "scenarios"),
+        (lambda: run_chunks(max, 5, 0, -10), "chunk_size"),
+        (lambda: generator(None), "seed"),
+        (lambda: generator(-1), "seed"),
+        (lambda: bank_seed(-1, "a"), "seed"),
+        (lambda: Execution(workers=-1), "workers"),
+        (lambda: Span(-1, 30, False), "rows"),
+        (lambda: assigned([], "runoff", ["a"]), "kind"),
+        (lambda: peaks.fit_tail(np.random.default_rng(0).exponential(size=99), 0).covers(99), "not 99"),
+        (lambda: Losses.of(X).worst_sum(-1), "days"),
+        (lambda: default_window(-1), "days"),
+        (lambda: absent_note("lgdd"), "parameter"),
+        (lambda: chunk_size(-1), "scenarios"),
+        (lambda: deviation_error(X, -1), "count"),
         (lambda: Horizon(10, "d"), "unit"),
         (lambda: Horizon(0, "D"), "count"),
         (lambda: stressed("runoff", 0.1), "kind"),

@@ -55,7 +55,7 @@ class GpdTail:
 
     def covers(self, p: float) -> bool:
         """Return whether the `p` quantile lies in the fitted tail."""
-        return 0 < 1 - p <= self.mass * (1 + 1e-12)
+        return 1 - checks.probability("p", p) <= self.mass * (1 + 1e-12)
 
     def sf(self, x: ArrayLike) -> Floats:
         """Return `P(L > x)`, for `x` from the threshold up."""
