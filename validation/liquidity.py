@@ -26,17 +26,17 @@ _FACTOR = np.linalg.cholesky(0.4 + 0.6 * np.eye(3))
 _WARM_UP_MONTHS, _PAPER_SCENARIOS, _TWO_YEARS = 24, 2**13, 521
 
 # Gives the three figures from the balances known at a date.
-Recipe = Callable[[pd.DataFrame], Floats]
+Forecaster = Callable[[pd.DataFrame], Floats]
 
 
 def _shocks(source: np.random.Generator, count: int, heavy: bool) -> Floats:
-    """Correlated changes with a standard deviation of 1: normal, or multivariate t with 4 degrees."""
+    """Draw correlated changes with a standard deviation of 1, either normal or multivariate t(4)."""
     normal = source.standard_normal((count, 3)) @ _FACTOR.T
     return np.asarray(normal * np.sqrt(2 / source.chisquare(4, (count, 1))) if heavy else normal)
 
 
 def _bank(source: np.random.Generator, daily: bool, heavy: bool) -> pd.DataFrame:
-    """Two years of balances that end at the weights above, with no trend."""
+    """Simulate two years of balances that have no trend and end at the weights above."""
     index = pd.date_range(end="2025-12-31", periods=_TWO_YEARS if daily else 25, freq="B" if daily else "ME")
     steps = _shocks(source, len(index), heavy) * _VOLATILITIES / math.sqrt(30 * 5 / 7 if daily else 1)
     logs = steps.cumsum(axis=0)
@@ -62,20 +62,20 @@ def known_truth(quick: bool) -> Iterator[Result]:
 
 
 def _headline(past: pd.DataFrame) -> Floats:
-    """The value of `headline(past)`, without the time that the thesis's figure beside it takes."""
+    """Return a function that gives the headline's values, without the thesis's slower figure."""
     return Window.of(past, Span.of(past.index, None, "30D")).shares_lost(LEVELS, 0)
 
 
-def _thesis(rows: int, window: int | None = None) -> Recipe:
-    def recipe(past: pd.DataFrame) -> Floats:
+def _thesis(rows: int, window: int | None = None) -> Forecaster:
+    def forecast(past: pd.DataFrame) -> Floats:
         model, _ = fit_model(past.iloc[-(window or len(past)) :], Specification(rows))
         return np.array(simulate(model, LEVELS.tolist(), _PAPER_SCENARIOS).quantiles)
 
-    return recipe
+    return forecast
 
 
-def _rolled(balances: pd.DataFrame, recipe: Recipe, rows: int = 0) -> pd.DataFrame:
-    """At month-ends: the three figures, and the share lost by the next month-end.
+def _rolled(balances: pd.DataFrame, forecast: Forecaster, rows: int = 0) -> pd.DataFrame:
+    """Return the three figures at each month-end, and the share lost by the next month-end.
 
     With `rows`, the loss is the thesis's: a log change over that many rows.
     """
@@ -86,7 +86,7 @@ def _rolled(balances: pd.DataFrame, recipe: Recipe, rows: int = 0) -> pd.DataFra
         later = now + rows if rows else following
         if later < len(totals) and months[following] == months[now] + 1:
             try:
-                figures = recipe(balances.iloc[: now + 1])
+                figures = forecast(balances.iloc[: now + 1])
             except RiskbookError:
                 continue
             kept = totals[later] / totals[now]

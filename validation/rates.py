@@ -41,7 +41,7 @@ BOOKS = {
     "slope": [_flow(1e6, "10Y"), _flow(-4e6, "2Y")],
     "long debt": [[1e6, "3Y", 0.04, "semiannual", "bullet"], [-1e6, "25Y", 0.04, "annual", "bullet"]],
 }
-# These played no part in choosing the recipe.
+# These played no part in choosing the model.
 OTHER_BOOKS = {
     "ladder": [_flow(2e5, f"{years}Y") for years in range(1, 8)],
     "term deposits": [_flow(1e6, "3M"), _flow(-1e6, "18M")],
@@ -204,7 +204,7 @@ def real_data(folder: Path, quick: bool) -> Iterator[Result]:
 
 
 def _levels(quotes: dict[str, pd.DataFrame]) -> Result:
-    """Count the level VaRs over twice that of the past curves: all, and those that a summary would show."""
+    """Count the level VaRs that exceed twice that of the past curves, in all and on summaries."""
     found = []
     for name, frame in quotes.items():
         frame = frame.dropna(how="all")

@@ -152,7 +152,7 @@ def _frame(banks: tuple[Bank, ...]) -> pd.DataFrame:
 
 
 def _december(banks: tuple[Bank, ...], year: int, quick: bool) -> pd.DataFrame:
-    """Return each reporting bank's two required indices, and its next and worst falls of the next year."""
+    """Return each bank's two required indices, its fall in January, and its worst fall of the next year."""
     day = date(year, 12, 31)
     known = select(banks, None, day, "as_given")
     known = tuple(

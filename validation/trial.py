@@ -1,4 +1,4 @@
-"""What each method's trials report: a measured figure against its target."""
+"""The result of a trial: a measured figure and its target."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 @dataclass(frozen=True)
 class Result:
-    """`measured` must lie from `low` to `high`; with neither, it is shown for information.
+    """A measured figure that must lie from `low` to `high`. With neither, it is only for information.
 
     `paper` is the same measurement on the paper's own figure, and `form` is a format specification.
     """

@@ -10,7 +10,7 @@ from pathlib import Path
 from windows import BuildError, wheels
 
 VERSION = "3.11.9"  # the last 3.11 that python.org built for Windows
-# The full archive, since the embeddable one has no Tk for the buttons' windows.
+# This is the full archive, since the embeddable one has no Tk for the buttons' windows.
 ARCHIVE = f"python-{VERSION}-amd64.zip"
 ARCHIVE_SHA256 = "4ba90a4ab8990891033d37ff04d2047fdae8948d0d2729a68d3a6a17c585b681"
 
@@ -49,7 +49,7 @@ def repack() -> Python:
 
 
 def _added_by_others(name: str) -> bool:
-    """Tell what the repack adds: packages and C++ libraries, on which a test could rely unnoticed."""
+    """Return whether a file is one that the repack adds, on which a test could rely unnoticed."""
     if "/" not in name and name.endswith(".dll"):
         return not name.startswith(("python3", "vcruntime140.", "vcruntime140_1."))
     return name.startswith(("Lib/site-packages/", "Scripts/"))

@@ -185,7 +185,7 @@ Var FinishText
   ${EndIf}
 !macroend
 
-; By the names that they were given, which may be in the other language.
+; The entries are deleted by the names that they were given, which may be in the other language.
 !macro DeleteMenuEntries
   ${For} $1 1 3
     ReadRegStr $0 HKCU "${LISTING}" "MenuEntry$1"
@@ -199,7 +199,7 @@ Var FinishText
   WriteRegStr HKCU "${LISTING}" "MenuEntry${number}" "${name}"
 !macroend
 
-; Split as Windows does. NSIS's own GetOptions overlooks an option that is wholly in quotes, and any misspelt one.
+; Splits the options as Windows does. NSIS's GetOptions overlooks a misspelt option, or one that is wholly in quotes.
 Function ReadOptions
   StrCpy $0 $CMDLINE
   System::Call "shell32::CommandLineToArgvW(w r0, *i .r1) p .r2"
@@ -332,7 +332,7 @@ Function AddToWindows
     '$2 selftest excel --report "$PROFILE\riskbook-selftest.txt"'
 FunctionEnd
 
-; With no `uninstall` first: `install` replaces any earlier add-in, but keeps one that IT has signed.
+; There is no need to run `uninstall` first: `install` replaces any earlier add-in, but keeps one that IT has signed.
 Function AddToExcel
   !insertmacro Tell "$(Adding)"
   StrCpy $0 ""

@@ -118,7 +118,7 @@ def _follow(wheels: Mapping[str, Path]) -> tuple[dict[str, Path], list[str]]:
 
 
 def _on_windows(lines: Iterable[str], extras: Iterable[str]) -> list[Requirement]:
-    """Return the requirements that apply there, without their markers."""
+    """Return the requirements that apply on Windows, without their markers."""
     environments = [{**_MARKERS, "extra": extra} for extra in ("", *extras)]
     applying = []
     for requirement in map(Requirement, lines):

@@ -68,7 +68,7 @@ class Computer:
         )
 
     def run(self, *command: str | Path, **options: Any) -> subprocess.CompletedProcess[str]:
-        """Run to the end. The output is read in the code page of Windows in English and in Spanish."""
+        """Run a program until it ends. Its output is read in the code page of English and Spanish Windows."""
         # Pipes, because Windows Python does not start under Wine on a Linux file.
         options |= {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         with self.start(*command, **options) as process:
@@ -91,7 +91,7 @@ class Computer:
             subprocess.run([_PROGRAMS / "wineserver64", flag], env=self._environment(), check=False)
 
     def _environment(self) -> dict[str, str]:
-        """Return all that a program inherits: nothing of the developer's own settings or home folder."""
+        """Return a program's environment, which has none of the developer's settings or home folder."""
         return {
             "PATH": os.defpath,
             "HOME": str(self.folder / "home"),

@@ -1,4 +1,4 @@
-"""What went wrong, and what a result wants the user to know, for `RISK_ERRORS` and "Show errors"."""
+"""The log of failures and notes that `RISK_ERRORS` and "Show errors" list."""
 
 import threading
 import time
@@ -19,7 +19,7 @@ Kind = Literal["error", "note"]
 
 @dataclass(frozen=True)
 class Entry:
-    """`cell` is empty where the host does not say which cell is calling, as in Calc."""
+    """One logged message. `cell` is empty if the host does not identify the calling cell, as in Calc."""
 
     kind: Kind
     function: str

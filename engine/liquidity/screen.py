@@ -43,7 +43,10 @@ class Screen:
 
     @classmethod
     def of(cls, changes_at: Callable[[Floats], Floats], weights: Floats, floor: float) -> "Screen":
-        """`changes_at` turns normal scores (sources, n) into log changes, and must never fall."""
+        """Build the screen.
+
+        `changes_at` turns normal scores (sources, n) into log changes, and must never decrease.
+        """
         with np.errstate(over="ignore", invalid="ignore"):
             table = weights[:, None] * np.exp(changes_at(np.tile(_GRID, (len(weights), 1))))
         table[:, 0] = 0  # the first range has no lower end

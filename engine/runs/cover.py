@@ -61,7 +61,7 @@ class Cover:
 
     @cached_property
     def _margins(self) -> list[tuple[Integers, Floats]]:
-        """For each variable, the interval of each box and the cumulative kernel masses in each interval."""
+        """Return, for each variable, the interval of each box and the cumulative kernel masses in each."""
         tables = [_intervals(self.density, axis, self.low, self.high) for axis in range(self.low.shape[1])]
         return [(which, _running_total(table / table.sum(axis=1, keepdims=True))) for which, table in tables]
 

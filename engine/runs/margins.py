@@ -18,7 +18,10 @@ BINS = 60
 
 @dataclass(frozen=True)
 class Margins:
-    """`densities` holds the mean density in each bin, by family. A family that did not fit has `None`."""
+    """The histogram of a variable and its fitted densities.
+
+    `densities` holds the mean density in each bin, by family. A family that did not fit has `None`.
+    """
 
     histogram: Histogram
     densities: dict[str, Floats | None]

@@ -109,7 +109,10 @@ def kendall(data: Floats) -> Floats:
 
 
 def _sign_products(differences: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Two ranks that differ do so by at least 1, so clipping their difference gives its sign."""
+    """Sum the products of the signs of rank differences.
+
+    Two ranks that differ do so by at least 1, so clipping their difference gives its sign.
+    """
     signs = np.clip(differences, -1, 1, out=differences).reshape(-1, differences.shape[-1])
     return np.asarray(signs.T @ signs)
 

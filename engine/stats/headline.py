@@ -150,7 +150,7 @@ class Headline:
 
     @property
     def all_notes(self) -> tuple[Text, ...]:
-        """The common notes, with one for all the backtests that are too short to judge."""
+        """The notes that apply to every row, with a single note for the backtests that are too short."""
         short = any(row.record and row.record.verdict == "too_few" for row in self.rows)
         return cautions_first([*self.notes, *([_TOO_SHORT] if short else [])])
 

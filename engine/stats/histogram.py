@@ -11,7 +11,10 @@ from engine.errors import InputError
 
 @dataclass(frozen=True)
 class Histogram:
-    """`counts[i]` values lie from `edges[i]` to `edges[i + 1]`. `total` includes those beyond the edges."""
+    """The counts of a sample in bins.
+
+    `counts[i]` values lie from `edges[i]` to `edges[i + 1]`. `total` includes those beyond the edges.
+    """
 
     edges: Floats
     counts: Floats

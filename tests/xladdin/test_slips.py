@@ -108,7 +108,7 @@ def test_the_mark_passes_through_the_functions_of_a_panel():
 
 
 @pytest.mark.parametrize(
-    ("spoilt", "says", "mended"),
+    ("spoilt", "says", "corrected"),
     [
         ([*RETURNS, -1], "row 301: the return is -100%.*leave that row out", [*RETURNS, None]),
         ([*RETURNS, sum(RETURNS)], "row 301: .* is the sum of 300 .*leave that row out", RETURNS),
@@ -122,10 +122,10 @@ def test_the_mark_passes_through_the_functions_of_a_panel():
     ],
     ids=["filled too far", "sum", "year", "code", "prices"],
 )
-def test_each_remedy_for_returns_works(spoilt, says, mended):
+def test_each_remedy_for_returns_works(spoilt, says, corrected):
     with pytest.raises(InputError, match=says):
         udfs.PARETO_ES(spoilt, 0.99)
-    assert udfs.PARETO_ES(mended, 0.99) == pytest.approx(udfs.PARETO_ES(RETURNS, 0.99))
+    assert udfs.PARETO_ES(corrected, 0.99) == pytest.approx(udfs.PARETO_ES(RETURNS, 0.99))
 
 
 def test_a_column_with_no_header_can_be_verified():
@@ -140,9 +140,9 @@ def test_a_backtest_of_losses_is_refused_until_they_are_negative():
     losses = np.maximum(np.negative(RETURNS), 0)
     with pytest.raises(InputError, match="give them a minus sign"):
         udfs.VAR_BACKTEST(["loss", *losses], 0.02, 0.99)
-    mended = dict(udfs.VAR_BACKTEST(["loss", *-losses], 0.02, 0.99))
-    assert mended["exceptions"] == sum(losses > 0.02) > 0
-    assert "check the sign" not in mended["notes"]
+    corrected = dict(udfs.VAR_BACKTEST(["loss", *-losses], 0.02, 0.99))
+    assert corrected["exceptions"] == sum(losses > 0.02) > 0
+    assert "check the sign" not in corrected["notes"]
 
 
 def test_losses_of_the_wrong_sign():

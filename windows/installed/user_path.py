@@ -14,7 +14,7 @@ def edit(folder: str, *, add: bool) -> None:
             path, kind = winreg.QueryValueEx(key, "Path")
         entries = path.split(";") if path else []
         others = [entry for entry in entries if entry.rstrip("\\").lower() != folder.lower()]
-        # First, so that a copy that pip installed earlier does not answer to the command.
+        # The folder goes first, so that the command does not run a copy that pip installed earlier.
         wanted = [folder, *others] if add else others
         if wanted:
             winreg.SetValueEx(key, "Path", 0, kind, ";".join(wanted))

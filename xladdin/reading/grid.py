@@ -60,11 +60,11 @@ class Grid:
         return [flat[column::width] for column in range(width)]
 
     def turn(self) -> "Grid":
-        """Columns become rows."""
+        """Return the grid with its columns as rows."""
         return Grid(self.columns(), turned=not self.turned)
 
     def trimmed(self) -> "Grid":
-        """Without the blank rows at the end, and refused if what is left is over the limits."""
+        """Return the grid without its trailing blank rows, or refuse it if it is still over the limits."""
         height, blank = self.height, None
         for row in reversed(self.rows):
             # A whole-column reference ends in a million equal rows, and comparing them is quick.

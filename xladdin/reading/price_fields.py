@@ -20,7 +20,7 @@ _PARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[\W_])(?=[^\W_])")
 
 @dataclass(frozen=True)
 class Field:
-    """What a header names. `kind` is a key of `PRICE_FIELDS`, or "price", and `ticker` is the rest."""
+    """The meaning of a header. `kind` is a key of `PRICE_FIELDS`, or "price". `ticker` is the rest."""
 
     kind: str
     ticker: str

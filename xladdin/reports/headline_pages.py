@@ -1,4 +1,4 @@
-"""A method's headline in its workbook: the lead of the summary, and a sheet with every name and a chart."""
+"""The headline in a method's workbook: the top of the summary, and a sheet of details with a chart."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ _READING = Text(
 
 @dataclass(frozen=True)
 class HeadlinePages:
-    """Lays out `function(*operands, settings)`.
+    """The pages that show the result of `function(*operands, settings)`.
 
     `figures` are the main name's, in the function's order, and the chart shows `charted` or else the first.
     `why` is the sentence on why they differ from the paper's. With a `name_label`, every name is listed, and
@@ -78,7 +78,7 @@ class HeadlinePages:
         return self.book.call(self.function, *self.operands, self.book.workings.settings(rows), *more)
 
     def lead(self, sheet: Sheet) -> Block:
-        """Open the summary with the main name's figures, and register each as `headline_<figure>`."""
+        """Start the summary with the main series' figures, and register each as `headline_<figure>`."""
         book, count = self.book, len(self.figures)
         book.headline_pages = self
         if book.headlines_wanted == 0:
@@ -103,7 +103,7 @@ class HeadlinePages:
             if name in self._now:
                 return now.cell(name, row)
             found = or_blank(checked.cell(name, row))
-            # The range of other data must not stand beside today's value.
+            # A range that was computed on other data must not be shown beside today's value.
             return choose(book.run_status[1], found) if book.run_status else found
 
         columns = self._columns(("figure", *_NOW[2:6], "low", "high", "paper", *_CHECKED[4:]))
@@ -128,7 +128,7 @@ class HeadlinePages:
         return now
 
     def add_sheet(self) -> Sheet:
-        """Add the sheet that holds the figures of every name, and the chart of the backtest."""
+        """Add the sheet with the figures of every series, bank or product, and the backtest's chart."""
         book, room = self.book, self.names * len(self.figures)
         sheet = book.sheet(Text("Headline", "Cifra principal"))
         if book.headlines_wanted is not None:  # it holds no key figure

@@ -14,7 +14,7 @@ WITHHELD = Text("withheld", "omitido")
 
 @dataclass(frozen=True)
 class Evidence:
-    """What stands beside a headline figure. `verdict` is a word in the report's language, or empty.
+    """The details shown beside a headline figure. `verdict` is in the report's language, or empty.
 
     `name` is the series, bank or product that the figure is of, or the total.
     """
@@ -35,7 +35,9 @@ class Evidence:
 
 @dataclass(frozen=True)
 class KeyFigure:
-    """`value` is None if it could not be computed. A headline figure has `evidence`; a paper's has none.
+    """A figure on which a limit can be set.
+
+    `value` is None if it could not be computed. Only a headline figure has `evidence`.
 
     `breach` is the side of a limit on which it fails. `limit` is one that the method itself sets.
     `withheld` says why no summary may show the value. A limit applies to it all the same.
@@ -49,10 +51,10 @@ class KeyFigure:
     limit: float | None = None
     evidence: Evidence | None = field(default=None, compare=False)
     withheld: Text | None = None
-    own: bool = False  # it is of the bank's own book or scenarios, and of no paper
+    own: bool = False  # true if it measures the bank's own book or scenarios, and comes from no paper
 
     def shown(self, value: float | None) -> Text:
-        """Write a value in this figure's unit, as words for a terminal or a dialog."""
+        """Format a value in this figure's unit, for a terminal or a dialog."""
         if value is None:
             return styles.NOT_AVAILABLE
         return figure_text(value, ".2%" if "%" in self.format else ",.0f" if abs(value) >= 1000 else ".4g")

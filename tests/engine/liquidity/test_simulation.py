@@ -28,7 +28,7 @@ def model(margins=MARGINS, matrix=MATRIX, balances=BALANCES, df=None):
 
 
 @pytest.mark.parametrize("df", [None, 4])
-def test_quantiles_match_the_plain_scipy_recipe(df):
+def test_quantiles_match_the_plain_scipy_version(df):
     changes = plain_changes(MARGINS, MATRIX, 300_000, seed=1, df=df)
     with np.errstate(over="ignore"):
         plain = -np.log(np.exp(changes) @ BALANCES / BALANCES.sum())
@@ -48,7 +48,7 @@ def test_standard_errors_match_the_spread_over_seeds_and_beat_plain_draws():
     runs = [simulate(model(), scenarios=2**14, seed=seed) for seed in range(60)]
     spread = np.std([run.quantiles for run in runs], axis=0, ddof=1)
     stated = np.sqrt(np.mean(np.square([run.errors for run in runs]), axis=0))
-    assert stated == pytest.approx(spread, rel=0.3)  # 60 seeds know a deviation to 9%
+    assert stated == pytest.approx(spread, rel=0.3)  # 60 seeds estimate a standard deviation to 9%
     with np.errstate(over="ignore"):
         plain = [
             np.quantile(-np.log(np.exp(plain_changes(MARGINS, MATRIX, 2**14, seed)) @ BALANCES / 100), 0.977)

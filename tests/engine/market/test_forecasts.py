@@ -43,7 +43,7 @@ def test_the_var_is_tested_even_where_the_es_does_not_exist():
     assert "ES does not exist" in made.notes[-1].en
 
 
-def test_on_the_sp500_the_normal_law_fails_and_the_filter_mends_the_clustering(shared_data):
+def test_on_the_sp500_the_normal_distribution_fails_and_the_filter_corrects_the_clustering(shared_data):
     prices = pd.read_csv(shared_data / "market" / "indices_daily_1991_2016.csv")["sp500"].dropna()
     normal, pareto, garch = (
         daily_forecasts(returns_from(prices.to_numpy()), 0.99, method, refit=100).backtest()

@@ -9,7 +9,7 @@ from engine.market.pareto import Pareto, censor, fit_pareto
 from engine.market.shape import Box, histogram, outline
 
 
-def test_the_law_agrees_with_scipy():
+def test_the_distribution_agrees_with_scipy():
     law, reference = Pareto(2.5, 3.0), stats.pareto(2.5, scale=3.0)
     x, p = np.array([-1, 0, 2.9, 3, 3.0001, 7, 1e6]), np.array([0, 0.3, 0.999999])
     assert law.pdf(x) == pytest.approx(reference.pdf(x))

@@ -44,7 +44,7 @@ def test_a_random_walk_exceeds_its_var_one_time_in_a_hundred():
 def test_the_es_of_a_short_window_is_not_biased_low():
     rates = 0.05 + np.random.default_rng(1).normal(0, 1e-5, (100_000, 1)).cumsum(axis=0)
     result = backtest(np.array([1.0]), rates, CashFlows(np.array([1.0]), np.array([1.0])), 0.99, 1, 250)
-    assert result.es.mean() / result.losses.std() == pytest.approx(2.665214, rel=0.02)  # the normal law's
+    assert result.es.mean() / result.losses.std() == pytest.approx(2.665214, rel=0.02)  # the normal ES
 
 
 def test_the_es_is_tested_only_on_a_window_that_a_sound_model_passes():

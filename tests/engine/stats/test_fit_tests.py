@@ -41,7 +41,7 @@ def test_published_critical_values():
     assert ks[4] == pytest.approx((np.log(200) / 2 / 411) ** 0.5, rel=1e-6)
     chi = [fit_tests.chi_square_critical(level, 8) for level in LEVELS]
     assert chi == pytest.approx([11.03, 13.362, 15.507, 18.168, 20.09], abs=5e-4)
-    # Marsaglia and Marsaglia (2004), the limit law's 90th, 95th and 99th percentiles.
+    # Marsaglia and Marsaglia (2004), the limit distribution's 90th, 95th and 99th percentiles.
     ad = [fit_tests.anderson_darling_critical(level) for level in (0.1, 0.05, 0.01)]
     assert ad == pytest.approx([1.9329578, 2.4923672, 3.8781250], abs=1e-7)
 
@@ -52,13 +52,13 @@ def test_published_anderson_darling_verdicts(statistic, rejections):
     assert sum(statistic > fit_tests.anderson_darling_critical(level) for level in LEVELS) == rejections
 
 
-def test_anderson_darling_rejects_a_true_law_at_its_stated_rate():
+def test_anderson_darling_rejects_a_true_distribution_at_its_stated_rate():
     draws = generator(5)
     statistics = np.array([fit_tests.anderson_darling(NORMAL, draws.normal(size=100)) for _ in range(5_000)])
     assert np.mean(statistics > fit_tests.anderson_darling_critical(0.2)) == pytest.approx(0.2, abs=0.017)
 
 
-def test_a_value_outside_the_law_is_a_finite_rejection():
+def test_a_value_outside_the_distribution_is_a_finite_rejection():
     statistic = fit_tests.anderson_darling(make_law("beta", [0, 1, 2, 2]), [0.2, 0.5, 0.7, 3])
     assert np.isfinite(statistic)
     assert fit_tests.anderson_darling_p(statistic) < 1e-9
@@ -79,7 +79,7 @@ def test_no_fit_at_all_is_an_error():
 
 
 def test_the_bootstrap_reproduces_lilliefors_table_on_any_number_of_workers():
-    # Lilliefors (1967): for a fitted normal law, n = 30 and D = 0.161 stand at about 5%.
+    # Lilliefors (1967): for a fitted normal distribution, n = 30 and D = 0.161 stand at about 5%.
     results = []
     for workers in (1, 2):
         with executing(Execution(workers=workers)):
@@ -95,4 +95,4 @@ def test_the_bootstrap_holds_its_size():
         x = draws.laplace(size=40)
         law = fit_law("laplace", x).law
         p_values.append(bootstrap_ks(law, fit_tests.ks_statistic(law, x), 40, 19, seed).p_value)
-    assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(0.2, abs=0.085)  # 3 binomial deviations
+    assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(0.2, abs=0.085)  # 3 standard errors

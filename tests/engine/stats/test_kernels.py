@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from engine.stats.kernels import KERNELS
 from engine.stats.montecarlo import generator
 
-# SciPy's laws with the scaling of Mejía and Garzón's annex A8; beta(2, 2) is the Epanechnikov parabola.
+# SciPy's distributions, scaled as in Mejía and Garzón's annex A8; beta(2, 2) is the Epanechnikov parabola.
 LAWS = {
     "gaussian": stats.norm(),
     "square": stats.uniform(-0.5, 1),
@@ -15,7 +15,7 @@ LAWS = {
 
 
 @pytest.mark.parametrize("name", KERNELS)
-def test_kernel_is_its_law(name):
+def test_kernel_is_its_distribution(name):
     kernel, law = KERNELS[name], LAWS[name]
     u, p = np.linspace(-3.01, 3.01, 41), np.linspace(0.001, 0.999, 41)
     assert kernel.pdf(u) == pytest.approx(law.pdf(u), abs=1e-14)
@@ -26,5 +26,5 @@ def test_kernel_is_its_law(name):
 
 
 @pytest.mark.parametrize("name", KERNELS)
-def test_draws_follow_the_law(name):
+def test_draws_follow_the_distribution(name):
     assert stats.kstest(KERNELS[name].draw(generator(1), 50_000), LAWS[name].cdf).pvalue > 0.01

@@ -119,7 +119,7 @@ def test_intervals_and_errors_cover_at_their_stated_rate(xi, p):
         tail = fit_tail(losses, np.sort(losses)[-201])
         (var_low, var_high), (es_low, es_high) = tail.var_interval(p, 0.9), tail.es_interval(p, 0.9)
         hits.append([var_low < var < var_high, es_low < es < es_high])
-    assert np.mean(hits, axis=0) == pytest.approx([0.9, 0.9], abs=0.045)  # 3 binomial deviations
+    assert np.mean(hits, axis=0) == pytest.approx([0.9, 0.9], abs=0.045)  # 3 standard errors
 
 
 def test_standard_errors_match_the_spread_of_estimates():
@@ -149,9 +149,9 @@ def test_the_rule_stays_clear_of_a_body_that_is_not_pareto():
 
 
 @pytest.mark.parametrize("xi", [-0.4, 0.1, 0.8])
-def test_a_true_law_is_called_a_weak_fit_about_once_in_a_hundred(xi):
+def test_a_true_distribution_is_called_a_weak_fit_about_once_in_a_hundred(xi):
     samples = pareto(xi, (1_000, 100), seed=1)
-    assert 2 <= sum(bool(misfit(fit_tail(y, 0), y).notes) for y in samples) <= 20  # 3 binomial deviations
+    assert 2 <= sum(bool(misfit(fit_tail(y, 0), y).notes) for y in samples) <= 20  # 3 standard errors
 
 
 def test_a_threshold_in_the_body_is_a_weak_fit():

@@ -41,7 +41,7 @@ def test_shortfall_is_the_mean_of_the_worst_losses():
     assert tallied(losses, 999, 0.01).shortfall(0.99) == pytest.approx(np.sort(losses)[-100:].mean())
 
 
-def test_standard_errors_are_the_exponential_laws():
+def test_standard_errors_are_the_exponential_distributions():
     # Beyond any quantile the excess is again exponential, which gives closed forms.
     count, p = 2_000_000, 0.95
     tally = tallied(generator(3).exponential(size=count), 50_000, 1 - p)

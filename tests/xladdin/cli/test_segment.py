@@ -177,7 +177,9 @@ def test_where_keeps_rows_and_a_fault_keeps_its_place(tmp_path):
 
 
 def test_a_columns_kind_is_told_by_its_values_wherever_they_start(tmp_path):
-    rows = [f"{row % 2},Client {row},{('owns', 'rents')[row % 2] * (row > 2_500)}" for row in range(3_000)]
+    rows = [
+        f"{row % 2},Client {row},{('owns', 'rents')[row % 2] if row > 2_500 else ''}" for row in range(3_000)
+    ]
     written = segment(tmp_path, "\n".join(["default,name,housing", *rows]))
     assert 'housing = "rents"' in [node["rule"] for node in json.loads(written["rules.json"])]
     assert "over 200 categories: name" in str(written["buckets.xlsx"]["Summary"])

@@ -19,7 +19,7 @@ from xladdin.cli.usage import helps
         ("report market a.csv", "--output is needed", "falta la opción --output"),
     ],
 )
-def test_a_mistake_gets_one_line_in_her_language(monkeypatch, line, english, spanish):
+def test_a_mistake_gets_one_line_in_the_users_language(monkeypatch, line, english, spanish):
     for language, message in (("en", english), ("es", spanish)):
         monkeypatch.setenv("RISKBOOK_LANG", language)
         result = CliRunner().invoke(app, line.split())

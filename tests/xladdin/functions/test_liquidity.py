@@ -225,7 +225,7 @@ def test_a_row_of_zeros_is_refused_as_a_holiday():
         udfs.IEL_VAR(values.tolist())
 
 
-def test_every_figure_that_rests_on_a_cauchy_law_carries_a_caution():
+def test_every_figure_that_rests_on_a_cauchy_distribution_carries_a_caution():
     table = sample.small_balances()
     how = {"families": "cauchy", "scenarios": 1024}
     compared = udfs.IEL_COMPARE(table, **how)
@@ -244,7 +244,7 @@ def test_every_figure_that_rests_on_a_cauchy_law_carries_a_caution():
         assert "Cauchy" in notes[:255]
 
 
-def test_a_cauchy_law_on_a_tiny_source_is_named_without_a_caution():
+def test_a_cauchy_distribution_on_a_tiny_source_is_named_without_a_caution():
     margins = [["odd", "cauchy", 0, 0.01], ["main", "normal", 0, 0.01]]
     result = dict(udfs.IEL_COPULA_TYPED(margins, np.eye(2).tolist(), [1, 999], 1024))
     assert (result["cauchy_share"], result["notes"]) == (
@@ -349,7 +349,7 @@ def test_a_run_is_an_exception_for_every_method():
     assert [test["exceptions"] for test in tests] == [1] * 6
 
 
-def test_the_sample_follows_the_thesis_laws():
+def test_the_sample_follows_the_thesis_distributions():
     margins = records(udfs.IEL_MARGINS(sample.balances(), 30, "normal"))
     printed = [SCIPY_LAWS[family](location, scale).std() for family, location, scale in thesis.MARGINS]
     # 491 overlapping changes hold about 16 independent ones.

@@ -42,7 +42,7 @@ def test_each_test_has_its_own_rank_and_its_critical_value():
     assert list(critical) == pytest.approx([0.06699, 15.507, 2.4923672], rel=1e-4)
 
 
-def test_an_unfitted_law_comes_last_with_its_reason():
+def test_an_unfitted_distribution_comes_last_with_its_reason():
     table = frame(udfs.DIST_FIT(column([1, 1.1, 1.3, 2, 5, 20]), "lognormal, normal"))
     assert list(table["family"]) == ["normal", "lognormal"]
     assert table["rank"][1] == table["loglik"][1] == ""
@@ -57,7 +57,7 @@ def test_the_bootstrap_is_given_on_request_and_bounded():
         udfs.DIST_FIT(SAMPLE, None, None, 10_000)
 
 
-def test_every_form_of_a_law_gives_the_same_quantile():
+def test_every_form_of_a_distribution_gives_the_same_quantile():
     ranking, keys = udfs.DIST_FIT(SAMPLE, "normal; gev"), udfs.DIST_PARAMS(SAMPLE, "gev")
     typed = ranking[1][:4]
     forms = [
@@ -86,7 +86,7 @@ def test_var_and_es_of_losses_and_of_gains():
         assert function(NORMAL, 0.99, "gain", True) == pytest.approx(distance)
 
 
-def test_draws_follow_the_law_and_the_seed():
+def test_draws_follow_the_distribution_and_the_seed():
     draws = udfs.DIST_DRAWS(NORMAL, 2_000, 1)
     assert stats.kstest(np.ravel(draws), stats.norm(1, 2).cdf).pvalue > 0.01
     assert draws != udfs.DIST_DRAWS(NORMAL, 2_000, 2)

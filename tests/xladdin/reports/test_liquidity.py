@@ -125,7 +125,7 @@ def test_the_button_stores_the_full_simulation_of_pasted_data(calc, template):
     assert "Current." in texts(book, "Backtest")
 
 
-def test_every_page_with_a_figure_that_rests_on_a_cauchy_law_says_so(shared_data):
+def test_every_page_with_a_figure_that_rests_on_a_cauchy_distribution_says_so(shared_data):
     deposits = Source(Grid(argentine_deposits(shared_data, since="1996")), "deposits")
     accounts = Source(Grid([["code", "balance"], [1101, 5], [2101, 100]]), "accounts")
     sources = {"balances": deposits, "trial_balance": accounts}

@@ -61,7 +61,7 @@ def ecb(shared_data):
     return load(shared_data / "rates" / "ecb_aaa_spot_daily.csv", FileOptions()).grid
 
 
-def test_the_command_on_the_treasury_file_with_her_own_book(shared_data, tmp_path):
+def test_the_command_on_the_treasury_file_with_the_users_own_book(shared_data, tmp_path):
     (tmp_path / "book.csv").write_text(POSITIONS, encoding="cp1252")
     flags = [
         part for name, value in (TREASURY | QUICK).items() for part in (f"--{name.replace('_', '-')}", value)

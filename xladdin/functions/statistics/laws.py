@@ -140,7 +140,7 @@ Outcome = Annotated[
             "What the distribution describes: loss, or gain (returns or values, whose risk is in the lower "
             "tail). "
             "Default: loss.",
-            "Qué describe la distribución: loss (pérdidas), o gain (rendimientos o valores, cuyo riesgo "
+            "Qué describe la distribución: loss (pérdidas), o gain (retornos o valores, cuyo riesgo "
             "está en la cola inferior). Por defecto: loss.",
         ),
     ),

@@ -1,4 +1,4 @@
-"""What the add-in runs: `serve CLSID`, `press BUTTON LANGUAGE EXCEL_PID` or `probe`.
+"""The commands that the add-in runs: `serve CLSID`, `press BUTTON LANGUAGE EXCEL_PID` and `probe`.
 
 It imports little before it can report a failure, so that a broken environment still gives its reason.
 """

@@ -1,4 +1,4 @@
-"""What the add-in's VBA and its Python agree on."""
+"""The constants that the add-in's VBA and its Python share."""
 
 import re
 from dataclasses import dataclass

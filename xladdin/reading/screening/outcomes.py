@@ -1,4 +1,4 @@
-"""What a check does with a finding, by how sure it is.
+"""The handling of a check's finding, which depends on how certain the finding is.
 
 | How sure | Outcome |
 |---|---|

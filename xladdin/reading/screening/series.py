@@ -56,7 +56,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Finding:
-    """What a check found, at the value of index `row` or in the whole series.
+    """A problem that a check found, in the value at index `row` or in the whole series.
 
     With a `remedy` it is almost surely a mistake. Without one it is doubtful, unless it is `harmless`. `text`
     starts in lower case and has no full stop.

@@ -93,7 +93,7 @@ def recovered(rows, workout):
             flow = (
                 (1 - workout.cost_rate) * row["recovery"]
                 - row["cost"]
-                + row["balance"] * (not row["default"])
+                + (0 if row["default"] else row["balance"])
             )
             total += flow / (1 + workout.discount_rate) ** (lag / 12)
         if not row["default"]:

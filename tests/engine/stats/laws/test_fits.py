@@ -68,7 +68,7 @@ def test_two_standard_errors_cover_95_percent(family):
         misses = [
             abs(fit.law.parameters[name] - law.parameters[name]) / fit.standard_errors[name] for fit in fits
         ]
-        assert np.mean(np.array(misses) < 1.96) == pytest.approx(0.95, abs=0.04)  # 3 binomial deviations
+        assert np.mean(np.array(misses) < 1.96) == pytest.approx(0.95, abs=0.04)  # 3 standard errors
 
 
 def test_closed_forms():

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.stats.laws import make_law
 from engine.stats.montecarlo import generator
 
-# Family, shapes, and the same law in SciPy, all at location 3 and scale 2.
+# Family, shapes, and the same distribution in SciPy, all at location 3 and scale 2.
 CASES = [
     ("normal", [], stats.norm(3, 2)),
     ("logistic", [], stats.logistic(3, 2)),
@@ -21,7 +21,7 @@ CASES = [
     ("lognormal", [0.6], stats.lognorm(0.6, 3, 2)),
     ("fatigue_life", [0.8], stats.fatiguelife(0.8, 3, 2)),
     ("beta", [2.5, 4], stats.beta(2.5, 4, 3, 2)),
-    ("glo", [-0.2], stats.fisk(5, 3 - 2 / 0.2, 2 / 0.2)),  # a shifted log-logistic law
+    ("glo", [-0.2], stats.fisk(5, 3 - 2 / 0.2, 2 / 0.2)),  # a shifted log-logistic distribution
     ("glo", [-0.04], stats.fisk(25, 3 - 2 / 0.04, 2 / 0.04)),
     ("glo", [0], stats.logistic(3, 2)),
     ("gev", [0.3], stats.genextreme(-0.3, 3, 2)),
@@ -86,7 +86,7 @@ def test_tail_means_match_quadrature(law, oracle, p):
 
 
 @each_law
-def test_draws_follow_the_law_after_pickling(law, oracle):
+def test_draws_follow_the_distribution_after_pickling(law, oracle):
     copy = pickle.loads(pickle.dumps(law))
     assert copy == law
     assert stats.kstest(copy.draw(generator(1), 5_000), oracle.cdf).pvalue > 0.01

@@ -46,7 +46,7 @@ def test_quantiles_invert_and_tail_means_add_up_to_the_mean(alpha, beta):
 
 
 def test_shortfall_matches_the_characteristic_function():
-    # For a symmetric law, E|Z| = 2 Gamma(1 - 1 / alpha) / pi.
+    # For a symmetric distribution, E|Z| = 2 Gamma(1 - 1 / alpha) / pi.
     assert make_law("stable", [0, 1, 1.5, 0]).upper_tail_mean(0.5) == pytest.approx(
         2 * math.gamma(1 / 3) / math.pi
     )

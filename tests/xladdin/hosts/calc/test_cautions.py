@@ -39,7 +39,7 @@ def bar(book):
     return book.workbook._ask("cautions")
 
 
-def test_a_caution_goes_when_the_data_is_mended(book):
+def test_a_caution_goes_when_the_data_is_corrected(book):
     book.workbook.write(LAST, [[300.0]])
     assert ["300" in each for each in bar(book)] == [True]
     book.workbook.write(LAST, [[103.0]])

@@ -66,7 +66,7 @@ def test_a_table_fails_with_its_message_beside_the_error(book):
     assert book.compute(f'=IF(ISERROR(A1);INDEX(PARETO_FIT({IN_SHEET};-3);1;2);"")', row=1) == message
 
 
-def test_mending_a_setting_clears_its_failure(book):
+def test_correcting_a_setting_clears_its_failure(book):
     level = Area("S", 0, 5)
     book.workbook.write(level, [[0.99]])
     book.compute(f"=PARETO_ES({IN_SHEET};F1)")

@@ -104,12 +104,12 @@ FORMS = {
     "year, month and day": text(
         [["Año", "Mes", "Día", *HEADER[1:]]]
         + [
-            ["2024" * (day == DAYS[0]), SPANISH_MONTHS[day.month], str(day.day), *map(repr, row)]
+            ["2024" if day == DAYS[0] else "", SPANISH_MONTHS[day.month], str(day.day), *map(repr, row)]
             for day, *row in CLEAN
         ]
     ),
     "weekdays": text(table(lambda day: f"{WEEKDAYS[day.weekday()]}., {day:%d/%m/%Y}"), ";"),
-    "provisional dates": text(table(lambda day: f"{day:%Y-%m-%d}" + " p/" * (day == DAYS[-1]))),
+    "provisional dates": text(table(lambda day: f"{day:%Y-%m-%d}" + (" p/" if day == DAYS[-1] else ""))),
     "accents stored apart": unicodedata.normalize("NFD", text()),
     "guarded from excel": text(table("'{:%Y-%m-%d}".format, '="{}"'.format)),
     "whole lines in quotes": "".join(f'"{line}"\n' for line in text(delimiter=";").splitlines()),

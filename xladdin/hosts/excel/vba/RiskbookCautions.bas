@@ -70,7 +70,7 @@ finished:
     Set computed = New Collection
 End Sub
 
-' Not once its cell is computed again, gets another value without us, loses its formula, or is deleted.
+' A caution lapses when its cell is recomputed, changes value in another way, loses its formula, or is deleted.
 Private Function StillStands(ByVal caution As Variant) As Boolean
     Dim cell As Range
     On Error GoTo gone

@@ -75,7 +75,7 @@ ended:
     restingSince = Now
 End Function
 
-' Python words the failure and lists it for RISK_ERRORS. If the engine has ended, this starts another.
+' Asks Python for the failure's message, and to list it for RISK_ERRORS. This restarts an engine that has ended.
 Private Function Refuse(ByVal functionName As String, ByVal cellName As String, ByVal cause As String, ByVal detail As String) As String
     Dim server As Object
     On Error GoTo unanswered
@@ -121,7 +121,7 @@ Private Function Request(ByVal functionName As String, ByVal cellName As String,
     Request = sent
 End Function
 
-' What an inner Riskbook call returns while its own arguments are uncalculated.
+' Recognises the value that an inner Riskbook call returns while its own arguments are uncalculated.
 Private Function IsPutOff(Optional ByRef argument As Variant) As Boolean
     If IsMissing(argument) Then Exit Function
     If VarType(argument) = vbError Then IsPutOff = (CStr(argument) = CStr(CVErr(xlErrNull)))
@@ -152,7 +152,7 @@ Private Function HasUncalculated(ByVal block As Range, ByRef exact As Variant) A
     Next across
 End Function
 
-' False if a protected sheet hides them.
+' Returns the formulas of a range, or False if a protected sheet hides them.
 Private Function FormulasOf(ByVal block As Range) As Variant
     FormulasOf = False
     On Error Resume Next
@@ -168,7 +168,7 @@ Private Function ValuesOf(ByVal source As Range) As Variant
     Dim down As Long
     Dim across As Long
 
-    ' Of several areas, Value2 would give the first and say nothing.
+    ' For a range of several areas, Value2 would silently return only the first.
     If source.Areas.Count > 1 Then Err.Raise SEVERAL_AREAS
     Set block = Trimmed(source)
     exact = block.Value2
@@ -190,7 +190,7 @@ Private Function ValuesOf(ByVal source As Range) As Variant
     ValuesOf = exact
 End Function
 
-' A whole column or row, without the blanks that lie past the last cell in use.
+' Returns a whole column or row without the blanks that lie past the last cell in use.
 Private Function Trimmed(ByVal source As Range) As Range
     Dim inUse As Range
     Dim rowCount As Long

@@ -23,7 +23,7 @@ Private pythonCommand As String
 Private startFailure As String
 Private buttonJob As Object
 
-' Nothing if Python cannot start. The user is told once, and it is not tried again until a restart.
+' Returns the server, or Nothing if Python cannot start. The user is told once, and only a restart tries again.
 Public Function RiskbookServer() As Object
     Dim found As Variant
     Dim cause As String
@@ -83,7 +83,7 @@ Public Function RiskbookJournal() As String
     End If
 End Function
 
-' Every ribbon button. It returns once Python is running, so Excel stays alive during a long job.
+' Handles every ribbon button. It returns once Python is running, so Excel stays responsive during a long job.
 Public Sub RiskbookPress(ByVal control As IRibbonControl)
     Dim cause As String
 
@@ -141,7 +141,7 @@ Private Function ServerCommand() As String
     ServerCommand = pythonCommand & " serve $(CLSID)" & IIf(replacements > 0, "$(?" & CStr(replacements) & ")", "")
 End Function
 
-' By its full path first, so that the declarations above never search the current folder.
+' Loads the DLL by its full path first, so that the declarations above never search the current folder.
 Private Function LoadDll() As Boolean
     Dim dllPath As String
     If Not dllLoaded Then

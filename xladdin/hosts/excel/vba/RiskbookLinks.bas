@@ -170,7 +170,7 @@ Private Function WasSet(ByVal block As Range, ByVal plain As String) As Boolean
 tooLong:
 End Function
 
-' Each call of a Riskbook function, as written and by its plain name. Plain becomes the formula with those names.
+' Lists each Riskbook call, as written and by its plain name. Sets plain to the formula with the plain names.
 Private Function OurCalls(ByVal formulaText As String, Optional ByRef plain As String) As Collection
     Dim calls As New Collection
     Dim position As Long
@@ -211,7 +211,7 @@ Private Function IsOurFile(ByVal fullPath As String) As Boolean
     IsOurFile = (Right$("\" & LCase$(Replace(fullPath, "/", "\")), Len(RISKBOOK_FILE) + 1) = "\" & RISKBOOK_FILE)
 End Function
 
-' A quoted text or name, a bracketed column, a word, or any other single character.
+' Returns the next token: a quoted text or name, a bracketed column, a word, or any other single character.
 Private Function TokenAt(ByVal formulaText As String, ByVal first As Long) As String
     Dim opening As String
     Dim last As Long

@@ -102,7 +102,7 @@ def add_bucket_listings(calls: Calls) -> None:
             percent("pd", "PD"),
             Column("ccf", "CCF", "0.000"),
             percent("lgd", "LGD"),
-            percent("default_correlation", Text("Default correlation", "Correlación de impagos")),
+            percent("default_correlation", Text("Default correlation", "Correlación de incumplimiento")),
             percent("asset_correlation", Text("Asset correlation", "Correlación de activos")),
             percent("one_factor", _ONE_FACTOR + _AT_P),
             percent("irb_correlation", Text("Basel's correlation", "Correlación de Basilea")),

@@ -96,7 +96,7 @@ def _add_figures(calls: Calls, sheet: Sheet, figures: Block) -> None:
     )
 
     def end(key: str) -> Expr:
-        """An old range must not stand beside a new figure."""
+        """Return one end of a range. It is hidden if it comes from a run that is out of date."""
         return choose(book.run_status[1], _total(ranges, key)) if book.run_status else _total(ranges, key)
 
     columns = [

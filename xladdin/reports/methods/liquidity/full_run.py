@@ -1,4 +1,4 @@
-"""What the button computes: the copula requirement on many more scenarios, and the backtest."""
+"""The full run of liquidity: the copula requirement on many more scenarios, and the backtest."""
 
 from engine.liquidity.backtest import SCENARIOS
 from engine.stats.coverage import VERDICT_NAMES
