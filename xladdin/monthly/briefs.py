@@ -5,13 +5,17 @@ from dataclasses import dataclass, field
 
 from engine.text import Text
 
+_LOSS_OR_GAIN = (Text("a loss", "una pérdida"), Text("a gain", "una ganancia"))
+_OUTFLOW_OR_INFLOW = (Text("an outflow", "una salida"), Text("an inflow", "una entrada"))
+
 
 @dataclass(frozen=True)
 class Brief:
-    """`prefix` starts its sheets' names, which have only 31 characters. `limits` only show the form.
+    """`prefix` starts the names of the method's sheets, and `limits` are the starting file's examples.
 
-    `scored` is the headline figure that is compared with the loss that followed, and `feeds` names the inputs
-    that the headline uses besides the main one. `holdings` is the word for what the headline is measured on.
+    `scored` is the headline figure that is compared with what followed, which is one of the `outcomes`.
+    `feeds` names the headline's inputs besides the main one, and `holdings` describes a change in what the
+    headline is measured on.
     """
 
     prefix: Text | str
@@ -20,6 +24,7 @@ class Brief:
     limits: Mapping[str, tuple[str, Text]] = field(default_factory=dict)
     scored: str = "headline_var"
     feeds: tuple[str, ...] = ()
+    outcomes: tuple[Text, Text] = _LOSS_OR_GAIN
     holdings: Text = field(default=Text("the change in the positions", "el cambio en las posiciones"))
 
 
@@ -35,6 +40,7 @@ _BRIEFS = {
         "#56B4E9",
         {"headline_second_line": ('"10%"', Text("second line of liquidity", "segunda línea de liquidez"))},
         scored="headline_second_line",
+        outcomes=_OUTFLOW_OR_INFLOW,
         holdings=Text("the change in the mix of funding", "el cambio en la composición del fondeo"),
     ),
     "runs": Brief(
@@ -53,6 +59,7 @@ _BRIEFS = {
             )
         },
         scored="headline_required_index",
+        outcomes=_OUTFLOW_OR_INFLOW,
         feeds=("formulas",),
         holdings=Text("the change in the balances", "el cambio en los saldos"),
     ),

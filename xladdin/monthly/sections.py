@@ -28,7 +28,8 @@ _ASSUMED = Text("Assumed", "Supuesto")
 class Section:
     """One part, computed. `alerts` put its figures in doubt, and `remarks` explain the comparison.
 
-    `past` holds the earlier months of each headline figure.
+    `annex_alerts` are those that come from the papers' own models alone, and not from the headline or the
+    files. `past` holds the earlier months of each headline figure.
     """
 
     part: Part
@@ -37,6 +38,7 @@ class Section:
     figures: tuple[Figure, ...]
     alerts: tuple[Text, ...]
     remarks: tuple[Text, ...]
+    annex_alerts: frozenset[Text] = frozenset()
     earlier: Mapping[str, Cut] = field(default_factory=dict)
     last: LastMonth = field(default_factory=LastMonth)
     moves: Moves = field(default_factory=Moves)
@@ -62,7 +64,10 @@ class Section:
 
     @property
     def assumptions(self) -> list[Text]:
-        return [each.prefixed(_ASSUMED) for each in dict.fromkeys(self.book.assumptions)]
+        return [
+            each if "assum" in each.en else each.prefixed(_ASSUMED)
+            for each in dict.fromkeys(self.book.assumptions)
+        ]
 
     @property
     def doubts(self) -> list[Text]:
@@ -131,7 +136,11 @@ def _this_month(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], p
         if each.headline.withheld and each.limit is not None
     ]
     found += cautions(book, job.sources.values())
-    return Section(part, book.finished(), cuts, tuple(figures), tuple(found), ())
+    own = ("Riskbook", book.headline_pages.function) if book.headline_pages else book.notes.values()
+    of_annex = frozenset(note for note, function in book.notes.items() if function not in own)
+    return Section(
+        part, book.finished(), cuts, tuple(figures), tuple(found), (), of_annex.intersection(found)
+    )
 
 
 def _compared(plan: Plan, month: Month, section: Section, entries: Mapping[Month, Entry]) -> Section:

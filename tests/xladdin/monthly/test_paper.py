@@ -107,7 +107,7 @@ def test_a_reported_forecast_is_scored_on_the_positions_that_it_was_made_for(clo
     fall = 1 - PRICES.loc["2026-11-02"] / PRICES.loc["2026-10-30"]
     assert (september.reported, october.reported) == (False, True)
     assert (october.value, october.outcome) == approx((var("2026-10-31"), fall @ [100, 50] / 150))
-    assert "1 reported, 1 with a known outcome, 1 exceeded (2026-10)" in scorecard(section).en
+    assert "Reported: 1. With a known outcome: 1. Exceeded: 1 (2026-10)" in scorecard(section).en
 
 
 def test_positions_that_were_overwritten_are_no_revision_and_give_no_score(closing):
@@ -172,6 +172,19 @@ def test_a_doubt_qualifies_the_verdict_but_not_the_exit_code(close, monkeypatch,
     assert (code, said in page, note.en in page) == (0, True, bool(reservation))
     assert " ".join(filter(None, [said, reservation])) in out.splitlines()
     assert page["Ratio"][9] == ("Pass, with reservations" if reservation else "Pass")
+
+
+def test_a_caution_on_the_papers_models_is_told_from_one_on_the_headline(closing, monkeypatch):
+    notes = {CAUTION + "first.": "PARETO_FIT", CAUTION + "second.": "MARKET_HEADLINE"}
+    monkeypatch.setattr(Book, "notes", notes | {CAUTION + f"{at}.": "VAR_COMPARE" for at in range(60)})
+    closing(11, top="compare = false")
+    lines = list(cells("Committee"))
+    assert lines[lines.index("ES") + 1 :][:2] == [
+        "Caution: second.",
+        "On the annex's figures: Caution: first.",
+    ]
+    shown = sum("Caution: " in line for line in lines)
+    assert f"The annex's last sheet lists {62 - shown} more." in lines
 
 
 def test_the_short_pdf_has_the_month_in_its_name():

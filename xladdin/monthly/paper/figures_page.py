@@ -1,6 +1,7 @@
 """The paper's first page: each headline and each figure with a limit, and whatever puts them in doubt."""
 
 from dataclasses import replace
+from itertools import accumulate
 
 from engine.stats.coverage import VERDICT_NAMES
 from engine.text import Text, join
@@ -18,6 +19,7 @@ from xladdin.reports.sheet import Sheet
 # What the page has room for without shrinking, in lines of about this many characters.
 _LINES, _LINE_CHARACTERS = 58, 120
 _WIDTHS = (142, 58, 72, 68, 58, 58, 68, 68, 68, 56, 86)
+_IN_ANNEX = Text("On the annex's figures", "Sobre las cifras del anexo")
 _RESERVED = Text("Pass, with reservations", "Cumple, con reservas")
 _HEADERS = (
     Text("Value", "Valor"),
@@ -53,7 +55,8 @@ def add(frame: Frame, filing: Filing) -> None:
     if doubts := reservations(frame.sections):
         sheet.line(join(doubts), parts.SENTENCE)
     if filing.cautions:
-        sheet.line(_first_few(list(filing.cautions), 2), replace(parts.DOUBT, indent=0))
+        for caution in _first_few(list(filing.cautions), 3):
+            sheet.line(caution, replace(parts.DOUBT, indent=0))
     sheet.row += 1
     parts.add_header(sheet, Text("Figure", "Cifra"), _HEADERS, centred=(6, 10))
     notes = [_doubts(frame, section) for section in frame.sections]
@@ -64,8 +67,8 @@ def add(frame: Frame, filing: Filing) -> None:
         parts.add_band(sheet, section, last)
         for figure in _listed(section):
             _add_figure(sheet, figure, reserved=bool(doubts))
-        if doubts:
-            sheet.line(_first_few(doubts, room), parts.DOUBT)
+        for doubt in _first_few(doubts, room):
+            sheet.line(doubt, parts.DOUBT)
     sheet.row += 1
     recorded = Text(" This close is recorded in ", " Este cierre queda registrado en ") + filing.name + "."
     sheet.line(_LEGEND + (recorded if filing.entry else ""), parts.PROSE)
@@ -80,25 +83,23 @@ def _listed(section: Section) -> list[Figure]:
 
 
 def _doubts(frame: Frame, section: Section) -> list[Text]:
-    """Return the gravest first: red backtests, simulated inputs, assumptions, then the other cautions."""
-    red = list(filter(reports_red_backtest, section.alerts))
+    """Return the gravest first: a red backtest, simulated inputs, the headline's cautions, assumptions."""
+    own = [each for each in section.alerts if each not in section.annex_alerts]
+    annex = [each.prefixed(_IN_ANNEX) for each in section.alerts if each in section.annex_alerts]
+    red = list(filter(reports_red_backtest, [*own, *annex]))
     banner = [section.banner] if section.banner and not frame.all_simulated else []
-    return list(dict.fromkeys([*red[:1], *banner, *section.assumptions, *red, *section.alerts]))
+    return list(dict.fromkeys([*red[:1], *banner, *own[:1], *section.assumptions, *own, *red, *annex]))
 
 
-def _first_few(notes: list[Text], lines: int) -> Text:
-    """Join as many notes as fit in so many lines, and say where the others are."""
-    shown, room = [notes[0]], lines * _LINE_CHARACTERS - len(notes[0].es)
-    for note in notes[1:]:
-        room -= len(note.es)
-        if room < 50:
-            break
-        shown.append(note)
-    if rest := len(notes) - len(shown):
-        shown.append(
-            Text(f"{rest} more on the annex's last sheet.", f"{rest} más en la última hoja del anexo.")
-        )
-    return join(shown)
+def _first_few(notes: list[Text], lines: int) -> list[Text]:
+    """Return as many notes as fit in so many lines, and then say where the others are."""
+    taken = list(accumulate(-(-len(note.es) // _LINE_CHARACTERS) for note in notes))
+    if len(notes) < 2 or taken[-1] <= lines:
+        return notes
+    shown = max(sum(each < lines for each in taken), 1)
+    rest = len(notes) - shown
+    more = Text(f"The annex's last sheet lists {rest} more.", f"La última hoja del anexo trae {rest} más.")
+    return [*notes[:shown], more]
 
 
 def _add_figure(sheet: Sheet, figure: Figure, reserved: bool) -> None:

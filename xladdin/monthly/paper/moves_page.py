@@ -60,15 +60,15 @@ def explanation(section: Section, figure: Figure) -> Text:
     cause = max(split, key=lambda each: abs(split[each]))
     before, now = headline.shown(figure.before), headline.shown(headline.value)
     if before == now:
-        moved = Text(f"stayed at {now.en}.", f"se mantuvo en {now.es}.")
+        moved = Text(f" stayed at {now.en}.", f": se mantuvo en {now.es}.")
     elif (figure.change or 0) > 0:
-        moved = Text(f"rose from {before.en} to {now.en}.", f"subió de {before.es} a {now.es}.")
+        moved = Text(f" rose from {before.en} to {now.en}.", f": subió de {before.es} a {now.es}.")
     else:
-        moved = Text(f"fell from {before.en} to {now.en}.", f"bajó de {before.es} a {now.es}.")
+        moved = Text(f" fell from {before.en} to {now.en}.", f": bajó de {before.es} a {now.es}.")
     ratio = "%" in headline.format
     points = 100 * abs(split[cause])
     if abs(split[cause]) <= 1e-6 * abs(headline.value or 0):
-        return headline.label + " " + moved
+        return headline.label + moved
     size = (
         figure_text(points, ".2f" if points >= 0.01 else ".4f")
         if ratio
@@ -83,7 +83,7 @@ def explanation(section: Section, figure: Figure) -> Text:
         f" The largest cause was {reason.en}, which {effect.en} {size.en}.",
         f" La causa principal fue {reason.es}, que {effect.es} {size.es}.",
     )
-    return headline.label + " " + moved + largest
+    return headline.label + moved + largest
 
 
 def _other_series(section: Section, figure: Figure) -> Text | str:
@@ -128,7 +128,8 @@ def _add_scores(frame: Frame, sheet: Sheet) -> None:
 
 def scorecard(section: Section) -> Text | None:
     """Count the reported forecasts that the loss then exceeded. Recomputed months do not count."""
-    key = brief_of(section.part.method.name).scored
+    brief = brief_of(section.part.method.name)
+    key = brief.scored
     reported = [each for each in section.past.get(key, ()) if each.reported and each.value is not None]
     headline = next((each.headline for each in section.figures if each.headline.key == key), None)
     if not reported or headline is None:
@@ -136,21 +137,23 @@ def scorecard(section: Section) -> Text | None:
     scored = [each for each in reported if each.outcome is not None]
     exceeded = [str(each.month) for each in scored if (each.outcome or 0) > (each.value or 0)]
     words = Text(
-        f"{len(reported)} reported, {len(scored)} with a known outcome, {len(exceeded)} exceeded",
-        f"informados, {len(reported)}; con resultado conocido, {len(scored)}; superados, {len(exceeded)}",
+        f"Reported: {len(reported)}. With a known outcome: {len(scored)}. Exceeded: {len(exceeded)}",
+        f"Informados: {len(reported)}. Con resultado conocido: {len(scored)}. Superados: {len(exceeded)}",
     )
     words += (" (" + listed(exceeded, 4) + ")" if exceeded else "") + "."
     if scored:
         last = scored[-1]
         said, came = headline.shown(last.value), headline.shown(abs(last.outcome or 0))
-        kind = Text("a loss", "una pérdida") if (last.outcome or 0) >= 0 else Text("a gain", "una ganancia")
+        kind = brief.outcomes[(last.outcome or 0) < 0]
         words += Text(
-            f" For {last.month} the forecast was {said.en}, and {kind.en} of {came.en} followed.",
-            f" En {last.month} se pronosticó {said.es} y siguió {kind.es} de {came.es}.",
+            f" For {last.month} the figure was {said.en}, and {kind.en} of {came.en} followed.",
+            f" En {last.month} la cifra fue {said.es} y siguió {kind.es} de {came.es}.",
         )
     else:
-        words += Text(
-            " An outcome needs the whole horizon to pass, and that month's positions to be kept.",
-            " El resultado exige que pase todo el horizonte y que se conserven las posiciones de ese mes.",
-        )
-    return words.prefixed(section.part.title)
+        words += Text(" The data must cover the whole horizon", " Los datos deben cubrir todo el horizonte")
+        if "positions" in brief.feeds:
+            words += Text(
+                ", and that month's positions be kept", " y hay que conservar las posiciones del mes"
+            )
+        words += "."
+    return section.part.title + ". " + words
