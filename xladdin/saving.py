@@ -63,6 +63,11 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
             scratch.unlink()
 
 
+def write_whole(content: bytes, path: Path, inputs: Iterable[Path] = ()) -> None:
+    with replacing(path, inputs) as scratch:
+        scratch.write_bytes(content)
+
+
 def _explain(error: OSError, path: Path) -> InputError:
     if error.errno == errno.ENOSPC:
         cause = ("the disk is full", "el disco está lleno")

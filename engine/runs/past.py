@@ -18,6 +18,8 @@ from engine.stats.horizon import Span
 
 Day = date | str | None
 
+_LEAST_COVERED = 0.95
+
 
 @dataclass(frozen=True)
 class DatedPanel:
@@ -79,7 +81,8 @@ def outcomes_after(
     """Return the outcomes of the two figures after the last date of `banks`, by bank and for the system.
 
     They are measured as in the backtest. A bank whose data do not cover the horizon has no entry, and the
-    system's outcome covers the banks that report at both ends.
+    system's outcome covers the banks that report at both ends. There is none if those held under 95% of the
+    liabilities, since a bank that stops reporting may be the very one that suffered a run.
     """
     by_name = {bank.name: bank for bank in later}
     longer = [by_name[bank.name].keep(by_name[bank.name].usable) for bank in banks]
@@ -98,7 +101,8 @@ def outcomes_after(
         if end > start:
             amounts += bank.liabilities[start] * outflows.outcomes(start, end)
             size += bank.liabilities[start]
-    return own, amounts / size if size else None
+    covered = size >= _LEAST_COVERED * sum(bank.liabilities[-1] for bank in banks)
+    return own, amounts / size if size and covered else None
 
 
 def _continued(cut: Bank, whole: Bank) -> Bank:

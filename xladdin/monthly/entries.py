@@ -1,5 +1,6 @@
 """Turns a computed month into the entry that records it."""
 
+import hashlib
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -16,11 +17,14 @@ from xladdin.monthly.verdict import verdict
 from xladdin.versions import versions
 
 
-def entry_of(plan: Plan, month: Month, sections: Sequence[Section], pack: Path) -> Entry:
+def entry_of(plan: Plan, month: Month, sections: Sequence[Section], pack: Path, content: bytes) -> Entry:
+    """`pack` is where the close saves `content`. Its path is recorded from the settings' folder."""
+    folder, pack = (plan.origin or pack).absolute().parent, pack.absolute()
     return Entry(
         month=str(month),
         closed_at=datetime.now().astimezone().isoformat(timespec="seconds"),
-        pack=pack.name,
+        pack=pack.relative_to(folder).as_posix() if pack.is_relative_to(folder) else pack.name,
+        pack_sha256=hashlib.sha256(content).hexdigest(),
         verdict=translate(verdict(sections), plan.language),
         language=plan.language,
         versions=versions(),

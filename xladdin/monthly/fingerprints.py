@@ -9,7 +9,7 @@ from itertools import groupby
 from xladdin.monthly.plan import Cut
 from xladdin.reading.grid import Rows
 
-_MONTH_DIGITS = 10
+_SHORT_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -17,14 +17,15 @@ class Fingerprint:
     """Identifies one input of a close.
 
     `file_sha256` is the hash of the whole file, and `rows_sha256` that of the rows that the method received,
-    which stays the same when later months are added to the file. A dated input also has a short hash for each
-    calendar month, so that a revision can be told from old rows being dropped.
+    which stays the same when later months are added to the file. Short hashes of the header and of each
+    calendar month tell a revision from a new column, or from old rows being dropped.
     """
 
     file: str
     file_sha256: str
     rows: int
     rows_sha256: str
+    header: str
     first_date: str | None
     last_date: str | None
     months: Mapping[str, str]
@@ -34,10 +35,19 @@ class Fingerprint:
         header, *rows = cut.source.grid.rows or [[]]
         dated = [row for row in rows if isinstance(row[0], date)] if cut.last_date else []
         by_month = groupby(dated, key=lambda row: str(row[0])[:7])
-        months = {month: _hash([header, *group])[:_MONTH_DIGITS] for month, group in by_month}
+        months = {month: _hash([header, *group])[:_SHORT_DIGITS] for month, group in by_month}
         first, last = (str(dated[at][0])[:10] if dated else None for at in (0, -1))
         name = str(cut.source.name)
-        return cls(name, cut.source.sha256, len(rows), _hash([header, *rows]), first, last, months)
+        return cls(
+            name,
+            cut.source.sha256,
+            len(rows),
+            _hash([header, *rows]),
+            _hash([header])[:_SHORT_DIGITS],
+            first,
+            last,
+            months,
+        )
 
     def revised_months(self, earlier: "Fingerprint") -> list[str]:
         """Return the months whose rows differ from an earlier reading of the same period.

@@ -112,7 +112,7 @@ def as_reported(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], e
     reported = entry.parts[part.name]
     values = {key: None if each.withheld else each.value for key, each in reported.figures.items()}
     last = LastMonth(values, entry.closed_at, settings_of(part, reported))
-    then, changed = _part_as_read_then(plan, part, entry)
+    then, changed = part_as_read_then(plan, part, entry)
     try:
         view = _as_of_last_month(then, month, reported.inputs)
     except RiskbookError as error:
@@ -123,6 +123,12 @@ def as_reported(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], e
     if entry.versions != (now := versions()):
         changed += [f"{name} {now[name]}" for name in now if entry.versions.get(name) != now[name]]
     changes = _changes(part, view, reported.inputs)
+    of_columns = Text("the columns of ", "las columnas de ")
+    changed += [
+        each.file if name not in view or view[name].timeless else of_columns + each.file
+        for name, each in changes.items()
+        if each.cause is Cause.SETTINGS
+    ]
     return _with_restatement(
         plan, part, replace(last, cuts=view, changes=changes, changed_settings=tuple(changed))
     )
@@ -187,7 +193,7 @@ def _figures(
         raise error.at(part.name) from None
 
 
-def _part_as_read_then(plan: Plan, part: Part, entry: Entry) -> tuple[Part, list[Text | str]]:
+def part_as_read_then(plan: Plan, part: Part, entry: Entry) -> tuple[Part, list[Text | str]]:
     """Return the part with the reading options of an earlier close, and the options that have changed.
 
     Another choice of columns is a change of settings, and must not be taken for revised data.
@@ -235,6 +241,8 @@ def _changes(part: Part, view: Mapping[str, Cut], inputs: Mapping[str, Fingerpri
             continue
         if cut is None or now is None or cut.timeless:  # last month's table was replaced by this month's
             changes[data.name] = Change(Cause.HOLDINGS if data.simulated else Cause.SETTINGS, then.file)
+        elif now.header != then.header:
+            changes[data.name] = Change(Cause.SETTINGS, now.file)
         elif (months := now.revised_months(then)) or not now.months:
             changes[data.name] = Change(Cause.REVISIONS, now.file, tuple(months))
         else:

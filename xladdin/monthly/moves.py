@@ -22,6 +22,17 @@ Parts = Mapping[Cause, float]
 _PRECEDENCE = (Cause.HOLDINGS, Cause.REVISIONS, Cause.OLD_DATA, Cause.SETTINGS)
 
 
+_NOT_KEPT = Text(
+    "Last month's positions were not kept, so the effect of the new data is measured on this month's.",
+    "No se conservaron las posiciones del mes anterior, así que el efecto de los datos nuevos se mide sobre "
+    "las de este mes.",
+)
+_KEEP_FILES = Text(
+    " Keep a file of positions for each month, with {month} in its name.",
+    " Conserve un archivo de posiciones por mes, con {month} en su nombre.",
+)
+
+
 @dataclass(frozen=True)
 class Moves:
     """The parts of each headline's move by its key, and what the reader must know about them."""
@@ -61,20 +72,17 @@ def split(
     except RiskbookError as error:
         lead = Text("The move could not be split: ", "No se pudo desglosar la variación: ")
         return Moves(remark=lead + error.text + (_KEEP_FILES if Cause.HOLDINGS in causes else ""))
-    if len(causes) < 2:
-        return Moves(parts)
-    others = join((cause.value for cause in causes[1:]), ", ")
-    mixed = Text(
-        f'"{causes[0].value.en}" also includes "{others.en}", which the record cannot separate from it.',
-        f'"{causes[0].value.es}" incluye también "{others.es}", que el registro no puede separar.',
-    )
-    return Moves(parts, mixed + (_KEEP_FILES if Cause.HOLDINGS in causes else ""))
-
-
-_KEEP_FILES = Text(
-    " Keep a file of positions for each month, with {month} in its name.",
-    " Conserve un archivo de posiciones por mes, con {month} en su nombre.",
-)
+    remarks = []
+    if Cause.HOLDINGS in causes:
+        remarks.append(_NOT_KEPT + _KEEP_FILES)
+    if len(causes) > 1:
+        first, others = causes[0].value, join((cause.value for cause in causes[1:]), ", ")
+        mixed = Text(
+            f'"{first.en}" also includes "{others.en}", which the record cannot separate from it.',
+            f'"{first.es}" incluye también "{others.es}", que el registro no puede separar.',
+        )
+        remarks.append(mixed)
+    return Moves(parts, join(remarks) if remarks else None)
 
 
 def _held(part: Part, name: str, month: Month) -> Cut:

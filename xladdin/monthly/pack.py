@@ -17,8 +17,8 @@ from xladdin.monthly.sections import Runner, Section, compute, in_turn
 from xladdin.monthly.summary import audit_book, contents_book, summary_book
 from xladdin.monthly.verdict import verdict
 from xladdin.reports.book import FinishedBook
-from xladdin.reports.writer import save
-from xladdin.saving import check_output
+from xladdin.reports.writer import rendered, save
+from xladdin.saving import check_output, write_whole
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,8 @@ def write_pack(plan: Plan, month: Month, path: Path, run: Runner = in_turn) -> P
     paper = paper_book(plan, month, sections, filing, logo).finished()
     summary, audit = summary_book(plan, month, sections), audit_book(plan, month, sections, filing)
     contents = contents_book(plan, month, sections, [summary, audit])
-    with adding(entry_of(plan, month, sections, path), filing.entry) if filing.entry else nullcontext():
-        save([paper, contents, summary, *(section.book for section in sections), audit], path, inputs)
+    content = rendered([paper, contents, summary, *(section.book for section in sections), audit])
+    entry = filing.entry
+    with adding(entry_of(plan, month, sections, path, content), entry) if entry else nullcontext():
+        write_whole(content, path, inputs)
     return Pack(sections, month, path, paper, filing)

@@ -67,6 +67,7 @@ class Entry:
     month: str
     closed_at: str
     pack: str
+    pack_sha256: str
     verdict: str
     language: str
     versions: Mapping[str, str]
@@ -135,17 +136,22 @@ class Record:
 
 @dataclass(frozen=True)
 class Filing:
-    """Where a close is recorded, if it is, and what is wrong with the record."""
+    """Where a close is recorded, if it is, and what is wrong with the record.
+
+    `replaces` is the time of the month's previous close, if it had one.
+    """
 
     entry: Path | None = None
     cautions: tuple[Text, ...] = ()
+    replaces: str = ""
 
     @classmethod
     def of(cls, record: Record | None, month: Month) -> "Filing":
         if record is None:
             return cls()
         if record.is_writable():
-            return cls(record.new_path(month), tuple(record.cautions))
+            earlier = ["", *(each.closed_at for each in record.entries.values() if each.month == str(month))]
+            return cls(record.new_path(month), tuple(record.cautions), earlier[-1])
         protected = Text(
             f"this close was not recorded, because {record.folder} cannot be written.",
             f"este cierre no quedó registrado, porque no se puede escribir en {record.folder}.",

@@ -156,5 +156,7 @@ def _compared(plan: Plan, month: Month, section: Section, entries: Mapping[Month
         )
         for each in section.figures
     )
-    moves, past = split(plan, part, month, cuts, today, last), past_points(plan, part, month, cuts, entries)
+    moves = split(plan, part, month, cuts, today, last)
+    horizon_days = next((each.evidence.horizon_days for each in today if each.evidence), None)
+    past = past_points(plan, part, month, cuts, entries, horizon_days)
     return replace(section, figures=figures, earlier=earlier, last=last, moves=moves, past=past)

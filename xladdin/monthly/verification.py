@@ -1,19 +1,21 @@
 """Runs a recorded close again, from its own settings and today's files, and compares the two."""
 
+import hashlib
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from engine.errors import InputError, RiskbookError
-from engine.text import Text, figure_text, join
+from engine.text import CAUTION, Text, figure_text, join
 from xladdin.monthly.entries import reported_part
 from xladdin.monthly.fingerprints import Fingerprint
 from xladdin.monthly.last_month import agree, tolerance
 from xladdin.monthly.month import Month
-from xladdin.monthly.plan import Part
+from xladdin.monthly.plan import FileFeed, Part
 from xladdin.monthly.record import Entry, Record, ReportedFigure, order_of
 from xladdin.monthly.sections import Runner, compute, in_turn
 from xladdin.monthly.settings_file import plan_of
 from xladdin.reading.cells import listed
+from xladdin.reading.files.loading import read_bytes
 from xladdin.versions import versions
 
 
@@ -49,9 +51,9 @@ def verify(entry: Entry, settings: Path, run: Runner = in_turn) -> list[Finding]
     """Check each input and then each figure. Nothing is written."""
     month = Month.parse(entry.month)
     plan = plan_of(entry.settings, settings, "es" if entry.language == "es" else "en")
-    findings = _versions(entry)
+    findings = [*_versions(entry), _pack(entry, settings.parent)]
     readable = []
-    for part in plan.parts:
+    for part in (_with_renamed_workbook(each, entry, settings) for each in plan.parts):
         inputs = [_input(part, name, month, then) for name, then in entry.parts[part.name].inputs.items()]
         findings += [replace(each, text=each.text.prefixed(part.name)) for each, _ in inputs]
         if all(was_read for _, was_read in inputs):
@@ -77,6 +79,32 @@ def verify(entry: Entry, settings: Path, run: Runner = in_turn) -> list[Finding]
     return findings
 
 
+def _with_renamed_workbook(part: Part, entry: Entry, settings: Path) -> Part:
+    """Read data sheets from this closing workbook, if the one that held them has been renamed."""
+    if settings.with_name(entry.settings_file).exists():
+        return part
+    feeds = {
+        name: replace(feed, name=settings.name)
+        for name, feed in part.feeds.items()
+        if isinstance(feed, FileFeed) and feed.name == entry.settings_file
+    }
+    return replace(part, feeds={**part.feeds, **feeds})
+
+
+def _pack(entry: Entry, folder: Path) -> Finding:
+    """Say whether the pack is still the file that the close wrote. Merely saving it again would change it."""
+    try:
+        same = hashlib.sha256(read_bytes(folder / entry.pack)).hexdigest() == entry.pack_sha256
+    except RiskbookError as error:
+        return Finding(error.text.prefixed(entry.pack))
+    changed = CAUTION + Text(
+        "this is not the file that the close wrote: it has been saved again, edited or replaced since.",
+        "no es el archivo que escribió el cierre: después se volvió a guardar, se editó o se reemplazó.",
+    )
+    intact = Text("this is the file that the close wrote.", "es el archivo que escribió el cierre.")
+    return Finding((intact if same else changed).prefixed(entry.pack))
+
+
 def _versions(entry: Entry) -> list[Finding]:
     now = versions()
     changed = [
@@ -93,7 +121,11 @@ def _input(part: Part, name: str, month: Month, then: Fingerprint) -> tuple[Find
     try:
         now = Fingerprint.of(part.feeds[name].cut(month))
     except RiskbookError as error:
-        return Finding(error.text, agrees=False), False
+        advice = Text(
+            " If it was moved or renamed, put a copy back under that name.",
+            " Si se movió o cambió de nombre, ponga una copia con ese nombre.",
+        )
+        return Finding(error.text + ("" if part.feeds[name].exists(month) else advice), agrees=False), False
     same = now.rows_sha256 == then.rows_sha256
     if not same:
         text = Text("the rows differ from those of the close", "las filas difieren de las del cierre")

@@ -16,7 +16,7 @@ from xladdin.reports.book import Book, FinishedBook
 from xladdin.reports.cells import write_cells
 from xladdin.reports.geometry import MARGINS, ROW_POINTS, Geometry, measure
 from xladdin.reports.page import Page
-from xladdin.saving import replacing
+from xladdin.saving import write_whole
 
 _A4 = 9
 _LANGUAGE = "Language"  # a property of the file
@@ -28,10 +28,12 @@ _FIRST_COLUMNS = Text(
 
 
 def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Save the books as one file, whole or not at all, and never over one of `inputs`.
+    """Save the books as one file, whole or not at all, and never over one of `inputs`."""
+    write_whole(rendered(books), path, inputs)
 
-    Several books need different prefixes.
-    """
+
+def rendered(books: Sequence[Book | FinishedBook]) -> bytes:
+    """Return the content of the books' file. Several books need different prefixes."""
     buffer = io.BytesIO()
     options = {"in_memory": True, "remove_timezone": True}
     with xlsxwriter.Workbook(buffer, options | {"default_format_properties": {"font_size": 11}}) as workbook:
@@ -44,8 +46,7 @@ def save(books: Sequence[Book | FinishedBook], path: Path, inputs: Iterable[Path
         if len(books) == 1 and books[0].live:
             for name, target in books[0].names.items():
                 workbook.define_name(name, f"={target}")
-    with replacing(path, inputs) as scratch:
-        scratch.write_bytes(buffer.getvalue())
+    return buffer.getvalue()
 
 
 def language_of(path: Path) -> Language | None:

@@ -24,6 +24,9 @@ def test_a_past_date_gives_the_figures_of_the_cut_data_and_the_backtests_outcome
         pd.testing.assert_frame_equal(past.table, cut.table)
         assert past.as_of == cut.as_of == day.date()
         outcomes = by_row(past, "outcome")
+        later = data.loc[data["date"] > day, "bank"]
+        if set(data.loc[data["date"] == day, "bank"]) - set(later):  # the backtest goes on with the others
+            made = made[made["name"] != "total"]
         found = [outcomes[key] for key in zip(made["name"], made["figure"], strict=True)]
         assert found == pytest.approx(made["outcome"].tolist())
 
@@ -39,7 +42,10 @@ def test_there_is_no_outcome_until_the_data_cover_the_horizon():
 def test_a_bank_that_stops_reporting_has_no_outcome():
     data = changing_panel()
     outcomes = by_row(quick(data, as_of=data["date"].unique()[30]), "outcome")
-    assert outcomes["B0002", "need"] is None and outcomes["total", "need"] is not None
+    assert outcomes["B0002", "need"] is None and outcomes["total", "need"] is None
+    # A very small bank does not take the system's outcome with it.
+    data.loc[data["bank"] == "B0002", data.columns[2:]] /= 1000
+    assert by_row(quick(data, as_of=data["date"].unique()[30]), "outcome")["total", "need"] is not None
 
 
 @pytest.mark.parametrize("month", [10, 29, 38])

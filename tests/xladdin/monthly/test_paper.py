@@ -41,12 +41,13 @@ def closing(monkeypatch, tmp_path):
     monkeypatch.setattr(settings_file, "find_method", lambda name: lean)
     monkeypatch.setattr("xladdin.monthly.trend.CHARTED_MONTHS", 3)
 
-    def close(number, prices=PRICES, a=100, settings="", positions="held-{month}.csv", top=""):
+    def close(number, prices=PRICES, a=100, settings="", positions="held-{month}.csv", top="", options=""):
         month = Month(2026, number)
         prices.to_csv("prices.csv")
         Path(positions.format(month=month)).write_text(f"series,amount\nA,{a}\nB,50\n", encoding="utf-8")
         Path("riskbook.toml").write_text(
-            f'format = 1\n{top}\n[market]\nfile = "prices.csv"\n[market.positions]\nfile = "{positions}"\n'
+            f'format = 1\n{top}\n[market]\nfile = "prices.csv"\n{options}\n'
+            f'[market.positions]\nfile = "{positions}"\n'
             f'[market.limits]\n{VAR} = "5%"\n[market.settings]\nrefit = 250\n{settings}',
             encoding="utf-8",
         )
@@ -107,7 +108,7 @@ def test_a_reported_forecast_is_scored_on_the_positions_that_it_was_made_for(clo
     fall = 1 - PRICES.loc["2026-11-02"] / PRICES.loc["2026-10-30"]
     assert (september.reported, october.reported) == (False, True)
     assert (october.value, october.outcome) == approx((var("2026-10-31"), fall @ [100, 50] / 150))
-    assert "Reported: 1. With a known outcome: 1. Exceeded: 1 (2026-10)" in scorecard(section).en
+    assert "Reported: 1. With a known outcome: 1. Exceeded: 1 (2026-10-30)" in scorecard(section).en
 
 
 def test_positions_that_were_overwritten_are_no_revision_and_give_no_score(closing):
@@ -116,6 +117,33 @@ def test_positions_that_were_overwritten_are_no_revision_and_give_no_score(closi
     parts = section.moves.parts[VAR]
     assert parts[Cause.HOLDINGS] == approx(var("2026-10-31", a=-30) - var("2026-10-31"))
     assert (parts[Cause.REVISIONS], section.past[VAR][-1].outcome) == (0, None)
+    assert "measured on this month's" in section.moves.remark.en
+
+
+def test_a_forecast_is_scored_on_the_columns_that_it_was_made_for(closing):
+    wide = PRICES.assign(C=PRICES["B"].to_numpy()[::-1])
+    closing(10, wide, options='columns = ["A", "B"]')
+    section = closing(11, wide, options='columns = ["A=C", "B"]')
+    fall = 1 - PRICES.loc["2026-11-02"] / PRICES.loc["2026-10-30"]
+    assert section.past[VAR][-1].outcome == approx(fall @ [100, 50] / 150)
+    assert section.moves.parts[VAR][Cause.REVISIONS] == 0
+
+
+def test_a_new_column_is_no_revision(closing):
+    closing(10)
+    section = closing(11, PRICES.assign(C=PRICES["B"].to_numpy()[::-1]))
+    assert (section.last.revised, section.figures[0].restated) == ([], None)
+
+
+def test_a_loss_across_a_gap_is_not_scored_against_a_one_day_figure(closing):
+    closing(10)
+    assert closing(11, PRICES.drop(PRICES["2026-11-01":"2026-11-09"].index)).past[VAR][-1].outcome is None
+
+
+def test_a_forecast_that_two_closes_reported_counts_once(closing):
+    closing(9, positions="held.csv")
+    closing(10, PRICES[:"2026-09-30"], positions="held.csv")
+    assert "Reported: 1. With a known outcome: 1." in scorecard(closing(11, positions="held.csv")).en
 
 
 def test_the_paper_comes_first_and_the_contents_link_every_other_sheet(closing):

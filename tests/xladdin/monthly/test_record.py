@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from python_calamine import CalamineWorkbook
 
 import xladdin.cli.verify  # noqa: F401 (adds the command)
 from tests.xladdin.monthly.conftest import DATA
@@ -202,6 +203,14 @@ def test_verify_finds_a_figure_that_the_same_inputs_no_longer_give(october, risk
     monkeypatch.setattr("tests.xladdin.monthly.conftest.last", lambda grid: 0.5 if grid.rows else None)
     code, out, _ = riskbook("verify")
     assert (code, "the file is identical" in out, "! toy: ratio: reported as 0.08" in out) == (4, True, True)
+
+
+def test_a_pack_that_was_replaced_is_noticed(october, close, riskbook):
+    assert "riskbook-2026-10.xlsx: this is the file that the close wrote" in riskbook("verify")[1]
+    close("[toy.settings]\nfactor = 3", "--month", "2026-10")
+    assert "this is not the file" in riskbook("verify", "--entry", october.name)[1]
+    page = CalamineWorkbook.from_path("riskbook-2026-10.xlsx").get_sheet_by_name("Committee").to_python()
+    assert any(row[0].startswith("This replaces the close made on") for row in page)
 
 
 def test_verify_an_earlier_entry_or_a_month_never_closed(october, close, riskbook):

@@ -54,6 +54,9 @@ def add(frame: Frame, filing: Filing) -> None:
     sheet.line(outcome(frame.sections), replace(styles.HEADING, font_color=colour))
     if doubts := reservations(frame.sections):
         sheet.line(join(doubts), parts.SENTENCE)
+    if when := filing.replaces[:16].replace("T", " "):
+        again = Text(f"This replaces the close made on {when}.", f"Este cierre reemplaza al hecho el {when}.")
+        sheet.line(again, replace(parts.REMARK, indent=0))
     if filing.cautions:
         for caution in _first_few(list(filing.cautions), 3):
             sheet.line(caution, replace(parts.DOUBT, indent=0))
@@ -110,7 +113,7 @@ def _add_figure(sheet: Sheet, figure: Figure, reserved: bool) -> None:
     else:
         put_number(sheet, 1, headline.value, headline.format, bold=True)
     if known:
-        put_number(sheet, 2, known.p, "0.0#%")
+        put_number(sheet, 2, None if headline.key == "headline_expected_loss" else known.p, "0.0#%")
         put_number(sheet, 3, known.horizon_days, styles.COUNT)
         put_number(sheet, 4, known.low, headline.format)
         put_number(sheet, 5, known.high, headline.format)

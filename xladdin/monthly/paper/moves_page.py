@@ -87,18 +87,21 @@ def explanation(section: Section, figure: Figure) -> Text:
 
 
 def _other_series(section: Section, figure: Figure) -> Text | str:
-    """Say so if last month's figure was that of another series, which was then the riskiest."""
+    """Say so if last month's figure was that of a portfolio, or of another series."""
     past, known = section.past.get(figure.headline.key), figure.headline.evidence
-    if not past or not known or past[-1].name == known.name or TOTAL in (past[-1].name, known.name):
+    if not past or not known or past[-1].name in ("", known.name):
         return ""
-    return Text(" The earlier figure is that of ", " La cifra anterior es la de ") + past[-1].name + "."
+    whose = Text("the portfolio", "la cartera") if past[-1].name == TOTAL else past[-1].name
+    return Text(" The earlier figure is that of ", " La cifra anterior es la de ") + whose + "."
 
 
 def _basis(section: Section) -> Text | str:
     if closed := section.last.closed_at[:10]:
         return Text(f"against the close of {closed}", f"frente al cierre hecho el {closed}")
     if section.last.values:
-        return Text("last month is recomputed: it has no close", "mes anterior recalculado: no tiene cierre")
+        return Text(
+            "last month is recomputed, not from the record", "mes anterior recalculado, no del registro"
+        )
     return ""
 
 
@@ -122,7 +125,10 @@ def _add_scores(frame: Frame, sheet: Sheet) -> None:
     for score in scores:
         sheet.line(score, parts.SENTENCE)
     if not scores:
-        none = Text("No earlier close is on record yet.", "Todavía no hay cierres anteriores registrados.")
+        none = Text(
+            "The record has no earlier close under these names.",
+            "El registro no tiene cierres anteriores con estos nombres.",
+        )
         sheet.line(none, parts.PROSE)
 
 
@@ -130,12 +136,16 @@ def scorecard(section: Section) -> Text | None:
     """Count the reported forecasts that the loss then exceeded. Recomputed months do not count."""
     brief = brief_of(section.part.method.name)
     key = brief.scored
-    reported = [each for each in section.past.get(key, ()) if each.reported and each.value is not None]
+    # Quarterly or stale data gives the same forecast in several closes, and it counts once.
+    by_day = {
+        each.day: each for each in section.past.get(key, ()) if each.reported and each.value is not None
+    }
+    reported = list(by_day.values())
     headline = next((each.headline for each in section.figures if each.headline.key == key), None)
     if not reported or headline is None:
         return None
     scored = [each for each in reported if each.outcome is not None]
-    exceeded = [str(each.month) for each in scored if (each.outcome or 0) > (each.value or 0)]
+    exceeded = [str(each.day) for each in scored if (each.outcome or 0) > (each.value or 0)]
     words = Text(
         f"Reported: {len(reported)}. With a known outcome: {len(scored)}. Exceeded: {len(exceeded)}",
         f"Informados: {len(reported)}. Con resultado conocido: {len(scored)}. Superados: {len(exceeded)}",
@@ -146,8 +156,8 @@ def scorecard(section: Section) -> Text | None:
         said, came = headline.shown(last.value), headline.shown(abs(last.outcome or 0))
         kind = brief.outcomes[(last.outcome or 0) < 0]
         words += Text(
-            f" For {last.month} the figure was {said.en}, and {kind.en} of {came.en} followed.",
-            f" En {last.month} la cifra fue {said.es} y siguió {kind.es} de {came.es}.",
+            f" On {last.day} the figure was {said.en}, and {kind.en} of {came.en} followed.",
+            f" El {last.day} la cifra fue {said.es} y siguió {kind.es} de {came.es}.",
         )
     else:
         words += Text(" The data must cover the whole horizon", " Los datos deben cubrir todo el horizonte")
