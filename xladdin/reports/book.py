@@ -26,6 +26,9 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe-\U0010
 class HeadlineCalls(Protocol):
     """Builds calls of a method's headline function, as `HeadlinePages` does."""
 
+    @property
+    def function(self) -> str: ...
+
     def call(self, *more: Operand, **view: Operand) -> Call: ...
 
 

@@ -178,7 +178,7 @@ class HeadlinePages:
             Axis(Text("Date", "Fecha"), styles.DATE),
             Axis("", styles.AMOUNT if self.money else "0.0%"),
         )
-        sheet.charts(chart)
+        sheet.charts(chart, spare=True)
 
     def _add_notes(self, sheet: Sheet, quick: Call, full: Call, stored: str) -> None:
         names = self._columns(("name", "figure"))

@@ -262,8 +262,9 @@ class Sheet:
                     place = ChartPlace(
                         replace(chart, title=""), self.row + 1, rows - 1, position, across, columns
                     )
-                if self.book.live and (spare or chart.is_empty):
-                    place = replace(place, unused=self.book.workings.value(chart.unused()).area)
+                if self.book.live:  # the cell is there for any data, so that no other cell moves
+                    unused = self.book.workings.value(chart.unused()).area
+                    place = replace(place, unused=unused) if spare or chart.is_empty else place
                 self.page.charts.append(place)
             self.row += rows
 

@@ -151,7 +151,7 @@ def test_every_fault_is_listed_with_its_cell(book, tmp_path):
         ("Market", "settings", "kind"): ("logs", "is not one of"),
         ("Market", "settings", "headline_horizon"): ("soon", "soon"),
         ("Market", "settings", "seed"): ("#REF!", "holds the error #REF!"),
-        ("Market", "limits", 0, "limits"): ("5", "such as 5%"),
+        ("Market", "limits", 0, "limits"): ("5", 'such as "5%"'),
         ("Market", "limits", 1, "figure"): ("Var", "not a figure of this method"),
         ("Market", "limits", 2, "figure"): (None, "choose the figure"),
         ("Market", "limits", 3, "limits"): ("6%", "this figure is also in"),

@@ -98,7 +98,7 @@ def test_the_template_keeps_excels_rules_and_recalculates_to_its_stored_values_i
     book.recalculate()
     # Notes come in the add-in's language, which here is English.
     found = differences(book.workbook, path)
-    notes = ("No distribution passes", "Absent", "Liquid assets last beyond")
+    notes = ("No distribution passes", "These accounts are absent", "Liquid assets last beyond")
     assert [each for each in found if not str(each.found).startswith(notes)] == []
     assert book.sheet("Saldos")[0][0] == "fecha"
     assert row_of(book.sheet("Variaciones"), "Fecha")[1] == "C_2101n"

@@ -45,8 +45,8 @@ def slip(finding: Text, remedy: Text, place: Text | str, headers: str | Sequence
     if not any(name and not name.startswith("series_") for name in names):
         how = Text(f"give its column the header {MARK.en}", f"ponga a su columna el encabezado {MARK.es}")
     way = Text(
-        f". If the value is true, {how.en}, or use --verified NAME, to continue with a caution.",
-        f". Si el valor es cierto, {how.es}, o use --verified NOMBRE, para continuar con una precaución.",
+        f". If it is true, {how.en}, or use --verified NAME, to go on with a caution.",
+        f". Si es cierto, {how.es}, o use --verified NOMBRE, y queda como precaución.",
     )
     refusal = InputError.of(finding + "; " + remedy + way)
     raise refusal.at(place) if place else refusal

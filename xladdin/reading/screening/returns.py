@@ -175,12 +175,12 @@ def no_loss(series: Series) -> Finding | None:
     if series.values.min() < 0 or not series.values.any():
         return None
     text = Text(
-        "no value is negative, so these cannot be returns that include a loss",
-        "ningún valor es negativo, así que no pueden ser retornos con pérdidas",
+        "no value is negative, so these are not returns",
+        "ningún valor es negativo, así que no son retornos",
     )
     remedy = Text(
         "if they are prices, use PRICE_RETURNS; if they are losses, give them a minus sign or use PARETO_MLE",
-        "si son precios, use PRICE_RETURNS; si son pérdidas, póngales signo menos o use PARETO_MLE",
+        "con precios use PRICE_RETURNS; con pérdidas, signo menos o PARETO_MLE",
     )
     return Finding(text, None, remedy)
 
