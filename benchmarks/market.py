@@ -23,6 +23,7 @@ _IMPORTS = "import numpy, pandas, scipy.stats, xlwings"
 _FIRST_FORMULA = (
     "import sys, xladdin.udfs; print(xladdin.udfs.PARETO_VAR([[float(line)] for line in sys.stdin], 0.99))"
 )
+HEADLINE_DAYS = 3_000  # ten times as many must still start after 1900
 
 
 def rows() -> Iterator[Row]:
@@ -106,7 +107,7 @@ def _longer_backtest() -> Row:
 
 def workloads() -> Iterator[Workload]:
     for label, check in (("without", "no"), ("with", "yes")):
-        size = f"3 positions, {DAYS:,} days"
+        size = f"3 positions, {HEADLINE_DAYS:,} days"
         yield Workload(f"`MARKET_HEADLINE`, {label} its check", size, partial(_prepare_headline, check))
     for name in ("PARETO_VAR", "VAR_BOOTSTRAP"):
         yield Workload(f"`{name}`", f"{DAYS:,} returns", partial(_prepare, name, 0, DAYS))
@@ -115,7 +116,7 @@ def workloads() -> Iterator[Workload]:
 
 
 def _prepare_headline(check: str, times: int) -> Callable[[], object]:
-    prices = sample_prices(DAYS * times, ("SIM-A", "SIM-B", "SIM-C"))
+    prices = sample_prices(HEADLINE_DAYS * times, ("SIM-A", "SIM-B", "SIM-C"))
 
     def work() -> object:
         with limits.full_run():
