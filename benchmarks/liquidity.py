@@ -54,7 +54,7 @@ def rows() -> Iterator[Row]:
     first = seconds(lambda: _call("IEL_COPULA", table), before=forget)
     yield Row(
         "`IEL_COPULA`, 521 days by 9 sources, fits included",
-        "The thesis's recipe in SciPy, at the same standard error",
+        "The thesis's method in SciPy, at the same standard error",
         first,
         seconds(plain, 3),
         faster=5,

@@ -5,7 +5,6 @@ import re
 
 from tests.test_docs import PAGES, ROOT
 
-UNCHECKED = ("README.md", "performance.md")
 PRIVATE = re.compile(
     r"\b(laws?|ley(es)?|likeliest|she|her|recipes?|recetas?|mend(s|ed|ing)?"
     r"|(?<!standard )(?<!absolute )(?<!std\. )deviations?)\b",
@@ -39,7 +38,7 @@ def test_the_search_tells_prose_from_names():
 
 
 def test_no_private_term_reaches_the_user():
-    texts = {page: [page.read_text(encoding="utf-8")] for page in PAGES if page.name not in UNCHECKED}
+    texts = {page: [page.read_text(encoding="utf-8")] for page in PAGES}
     for package in ("engine", "xladdin"):
         texts |= {path: sentences(path) for path in (ROOT / package).rglob("*.py")}
     found = [(path, term) for path, each in texts.items() for text in each for term in private_terms(text)]

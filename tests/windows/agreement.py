@@ -4,7 +4,7 @@ import math
 
 # The two systems' mathematical libraries differ in the last digit, and an optimiser magnifies that.
 RELATIVE, ABSOLUTE = 1e-6, 1e-9
-# Where clustering is weak, arch fits the thesis's GARCH, and stops when the log-likelihood gains under 1e-9.
+# Where clustering is weak, the search for the thesis's GARCH stops when the log-likelihood gains under 1e-9.
 # That fixes the parameters only to about its square root, on any system.
 WEAK_GARCH = 1e-4
 

@@ -51,7 +51,10 @@ def test_a_file_is_understood_as_on_linux(desktop, folder):
 
 
 def test_the_monthly_pack_agrees_with_linux(desktop, folder):
-    succeeds(desktop.riskbook("monthly", "-o", "windows.xlsx", cwd=folder))
+    with (folder / "riskbook.toml").open("a", encoding="utf-8") as settings:  # for a second process
+        settings.write('[otra]\nmethod = "market"\nfile = "datos/market.csv"\ncolumns = ["1"]\n')
+    succeeds(desktop.riskbook("monthly", "-o", "windows.xlsx", "--workers", "2", cwd=folder))
+    assert "Los datos y las cifras coinciden." in on_linux("verify", cwd=folder)
     on_linux("monthly", "-o", "linux.xlsx", cwd=folder)
     windows = figures(folder / "windows.xlsx")
     assert sum(map(len, windows)) > 200

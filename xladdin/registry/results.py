@@ -17,6 +17,7 @@ Value = float | int | str | bool | datetime
 Cells = Value | list[list[Value]]
 
 NOTES = "notes"
+_FLOATS = (float, np.floating)  # a union would be built anew for every cell
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def _plain_rows(value: Any) -> list[list[Any]]:
 
 
 def _cell(value: Any, language: Language, row: Sequence[object]) -> Value:
-    if isinstance(value, float | np.floating):
+    if isinstance(value, _FLOATS):
         if math.isfinite(value):
             return float(value) + 0.0  # no negative zero
         where = f" ({row[0]})" if isinstance(row[0], str) else ""
@@ -155,6 +156,8 @@ def _cell(value: Any, language: Language, row: Sequence[object]) -> Value:
         )
     if value is None or value is pd.NaT:
         return ""
+    if type(value) is datetime:
+        return value
     if isinstance(value, Text | str):
         return str(translate(value, language))
     if isinstance(value, np.datetime64 | date):

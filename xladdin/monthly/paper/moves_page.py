@@ -79,10 +79,16 @@ def explanation(section: Section, figure: Figure) -> Text:
     if cause is Cause.SETTINGS:
         reason += " (" + listed(section.last.changed_settings, 4) + ")"
     effect = Text("added", "sumó") if split[cause] > 0 else Text("took away", "restó")
-    largest = Text(
-        f" The largest cause was {reason.en}, which {effect.en} {size.en}.",
-        f" La causa principal fue {reason.es}, que {effect.es} {size.es}.",
-    )
+    if split[cause] * (figure.change or 0) < 0:
+        largest = Text(
+            f" The largest part was {reason.en}, which {effect.en} {size.en}, but the others outweighed it.",
+            f" El mayor efecto fue {reason.es}, que {effect.es} {size.es}, pero las demás pesaron más.",
+        )
+    else:
+        largest = Text(
+            f" The largest cause was {reason.en}, which {effect.en} {size.en}.",
+            f" La causa principal fue {reason.es}, que {effect.es} {size.es}.",
+        )
     return headline.label + moved + largest
 
 
@@ -97,7 +103,7 @@ def _other_series(section: Section, figure: Figure) -> Text | str:
 
 def _basis(section: Section) -> Text | str:
     if closed := section.last.closed_at[:10]:
-        return Text(f"against the close of {closed}", f"frente al cierre hecho el {closed}")
+        return Text(f"against the close made on {closed}", f"frente al cierre hecho el {closed}")
     if section.last.values:
         return Text(
             "last month is recomputed, not from the record", "mes anterior recalculado, no del registro"
@@ -160,10 +166,13 @@ def scorecard(section: Section) -> Text | None:
             f" El {last.day} la cifra fue {said.es} y siguió {kind.es} de {came.es}.",
         )
     else:
-        words += Text(" The data must cover the whole horizon", " Los datos deben cubrir todo el horizonte")
+        words += Text(
+            " An outcome is known once the data covers the whole horizon",
+            " El resultado se conoce cuando los datos cubren todo el horizonte",
+        )
         if "positions" in brief.feeds:
             words += Text(
-                ", and that month's positions be kept", " y hay que conservar las posiciones del mes"
+                ", if that month's positions were kept", ", si se conservaron las posiciones del mes"
             )
         words += "."
     return section.part.title + ". " + words

@@ -26,7 +26,8 @@ def _units(values: Floats) -> list[float]:
     moving = np.abs(values[values != 0])
     if len(moving) < LEAST_TO_JUDGE:
         return []
-    large = np.sort(moving)[int(0.9 * len(moving)) - 2]
+    rank = int(0.9 * len(moving)) - 2
+    large = np.partition(moving, rank)[rank]
     return [unit for unit in (1.0, 100.0) if large < _WIDE * unit]
 
 
