@@ -52,7 +52,7 @@ def test_a_file_is_understood_as_on_linux(desktop, folder):
 
 def test_the_monthly_pack_agrees_with_linux(desktop, folder):
     with (folder / "riskbook.toml").open("a", encoding="utf-8") as settings:  # for a second process
-        settings.write('[otra]\nmethod = "market"\nfile = "datos/market.csv"\ncolumns = ["1"]\n')
+        settings.write('[otra]\nmethod = "market"\nfile = "datos/market.csv"\ncolumns = ["SIM-A"]\n')
     succeeds(desktop.riskbook("monthly", "-o", "windows.xlsx", "--workers", "2", cwd=folder))
     assert "Los datos y las cifras coinciden." in on_linux("verify", cwd=folder)
     on_linux("monthly", "-o", "linux.xlsx", cwd=folder)

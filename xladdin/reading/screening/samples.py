@@ -1,5 +1,6 @@
 """Checks any column of numbers for cells that are not observations, and rows filled or pasted too far."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -177,7 +178,7 @@ def pasted_twice(series: Series) -> Finding | None:
     if len(values) < 2 * _LEAST_REPEAT:
         return None
     # Three values at a time, since rounded values repeat by chance.
-    keys = values[:-2] + np.pi * values[1:-1] + np.e * values[2:]
+    keys = values[:-2] + math.pi * values[1:-1] + math.e * values[2:]
     if np.count_nonzero(np.diff(np.sort(keys)) == 0) < _LEAST_REPEAT - 3:
         return None  # a plain sort is much quicker than the stable one below
     order = np.argsort(keys, kind="stable")
