@@ -56,7 +56,7 @@ def opens(excel, *events):
 )
 def test_only_riskbooks_own_calls_lose_their_link(excel, sources, formula, plain):
     code = sources["RiskbookLinks"]
-    code = code[code.index("' Each call of a Riskbook function") :]
+    code = code[code.index("' Lists each Riskbook call, as written and by") :]
     ask = """Function Bared(text)
         Dim plain As String
         If OurCalls(text, plain).Count > 0 Then Bared = plain
