@@ -28,6 +28,11 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
             raise _explain(error, path) from None
 
 
+def require_xlsx(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path} must end in .xlsx.", f"{path} debe terminar en .xlsx.")
+
+
 def try_writing(folder: Path) -> None:
     """Raise `OSError` unless a file can be created in the folder."""
     # Not `tempfile`, which on Windows keeps retrying in a folder that denies access.

@@ -13,7 +13,7 @@ from xladdin.cli.install import Host, Report, Tell, reporting
 from xladdin.cli.report import Scheduler, Workers, running
 from xladdin.cli.usage import helps
 from xladdin.reading.files import FileOptions
-from xladdin.saving import check_output
+from xladdin.saving import check_output, require_xlsx
 
 if TYPE_CHECKING:
     from xladdin.hosts.selftest import Trial
@@ -67,8 +67,7 @@ def fill(
 ) -> None:
     from xladdin.hosts import filling, programs
 
-    if output.suffix.lower() != ".xlsx":
-        raise InputError(f"{output} must end in .xlsx.", f"{output} debe terminar en .xlsx.")
+    require_xlsx(output)
     for path in (template, file):
         if not path.is_file():
             raise InputError(f"There is no file {path}.", f"No existe el archivo {path}.")

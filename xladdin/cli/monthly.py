@@ -1,7 +1,6 @@
 """`riskbook monthly` and `riskbook init`."""
 
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -91,7 +90,7 @@ def monthly(
     plan, refusals = draft_plan(file, language)
     refusals = [each.at(file.name) for each in refusals]
     plan = replace(plan, language=use_language(lang or plan.language))
-    closing = (plan.month or _just_ended()) if month is None else Month.parse(month)
+    closing = (plan.month or Month.just_ended()) if month is None else Month.parse(month)
     pdf = pdf or plan.pdf
     try:
         if refusals:
@@ -138,7 +137,7 @@ def init(
     ] = None,
     lang: Lang = None,
 ) -> None:
-    language, month = use_language(lang), _just_ended()
+    language, month = use_language(lang), Month.just_ended()
     methods = [find_method(name) for name in dict.fromkeys(method or method_names())]
     for path in write_starter(folder, methods, language, month):
         say(str(path))
@@ -154,10 +153,6 @@ def _close(plan: Plan, month: Month, output: Path | None, pdf: bool) -> Pack:
     for path in pdf_paths(output, month, plan.language) if pdf else ():
         check_output(path, plan.inputs(month))
     return write_pack(plan, month, output, in_processes)
-
-
-def _just_ended() -> Month:
-    return Month.of(date.today()).previous
 
 
 def _export(pack: Pack) -> None:

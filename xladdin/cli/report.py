@@ -24,7 +24,7 @@ from xladdin.reports.book import Book
 from xladdin.reports.building import cautions, naming_files, write_report
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import DataInput, Method, find_method, method_names, methods
-from xladdin.saving import make_folder
+from xladdin.saving import make_folder, require_xlsx
 
 Workers = Annotated[
     int | None,
@@ -144,8 +144,7 @@ def _command(method: Method) -> Any:
         scheduler: Scheduler = None,
         **given: Any,
     ) -> None:
-        if output.suffix.lower() != ".xlsx":
-            raise InputError(f"{output} must end in .xlsx.", f"{output} debe terminar en .xlsx.")
+        require_xlsx(output)
         files = {method.inputs[0]: (file, options)}
         for data in method.inputs[1:]:
             if given[data.name]:

@@ -12,12 +12,11 @@ from xladdin.monthly.briefs import brief_of
 from xladdin.monthly.fingerprints import Fingerprint
 from xladdin.monthly.month import Month
 from xladdin.monthly.plan import Cut, FileFeed, Part, Plan, SheetFeed
-from xladdin.monthly.probe import job_of
+from xladdin.monthly.probe import job_of, laid_out
 from xladdin.monthly.record import Entry, ReportedPart
 from xladdin.monthly.settings_file import plan_of
 from xladdin.reading.cells import listed
 from xladdin.reading.grid import Cell
-from xladdin.reports.building import lay_out, naming_files
 from xladdin.reports.key_figures import KeyFigure
 from xladdin.versions import versions
 
@@ -120,8 +119,7 @@ def as_reported(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], e
         return replace(last, remarks=(lead + error.text,))
     changed += changed_settings(part, reported)
     changed += [name for name in brief_of(part.method.name).feeds if name in cuts.keys() - reported.inputs]
-    if entry.versions != (now := versions()):
-        changed += [f"{name} {now[name]}" for name in now if entry.versions.get(name) != now[name]]
+    changed += [f"{name} {now}" for name, now in versions().items() if entry.versions.get(name) != now]
     changes = _changes(part, view, reported.inputs)
     of_columns = Text("the columns of ", "las columnas de ")
     changed += [
@@ -139,7 +137,7 @@ def recomputed(
 ) -> tuple[LastMonth, dict[str, Cut]]:
     """Compute last month with today's settings, from the data up to its end. Also return those inputs."""
     try:
-        earlier, remarks = earlier_cuts(part, month.previous, cuts)
+        earlier, remarks = _earlier_cuts(part, month.previous, cuts)
         if _rows(earlier) == _rows(cuts):
             return LastMonth(remarks=(_NONE + Text("there is no new data.", "no hay datos nuevos."),)), {}
         figures = _figures(plan, part, earlier, part.settings, len(today))
@@ -159,7 +157,7 @@ def recomputed(
     return last, earlier
 
 
-def earlier_cuts(
+def _earlier_cuts(
     part: Part, month: Month, cuts: Mapping[str, Cut]
 ) -> tuple[dict[str, Cut], tuple[Text, ...]]:
     """Return the inputs as of an earlier month. A missing optional one is left out, with a remark."""
@@ -185,12 +183,7 @@ def _rows(cuts: Mapping[str, Cut]) -> dict[str, object]:
 def _figures(
     plan: Plan, part: Part, cuts: Mapping[str, Cut], settings: Mapping[str, Cell], count: int
 ) -> list[KeyFigure]:
-    job = job_of(part, cuts, plan.language, settings)
-    try:
-        with naming_files(job.sources):
-            return lay_out(job, headlines=count).headlines
-    except RiskbookError as error:
-        raise error.at(part.name) from None
+    return laid_out(part, job_of(part, cuts, plan.language, settings), headlines=count).headlines
 
 
 def part_as_read_then(plan: Plan, part: Part, entry: Entry) -> tuple[Part, list[Text | str]]:

@@ -22,6 +22,10 @@ class Month:
         return cls(day.year, day.month)
 
     @classmethod
+    def just_ended(cls) -> "Month":
+        return cls.of(date.today()).previous
+
+    @classmethod
     def parse(cls, text: str) -> "Month":
         match = re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])", text.strip())
         if not match or not FIRST_YEAR <= int(match[1]) <= LAST_YEAR:

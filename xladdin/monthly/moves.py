@@ -58,7 +58,7 @@ def split(
     end = month.previous.end
     try:
         held = {
-            name: cuts[name] if cuts[name].timeless else _held(part, name, month)
+            name: cuts[name] if cuts[name].timeless else part.feeds[name].cut(month.previous)
             for name in cuts.keys() & feeds
         }
         probe = Probe(job_of(part, {**cuts, **held}, plan.language))
@@ -83,10 +83,6 @@ def split(
         )
         remarks.append(mixed)
     return Moves(parts, join(remarks) if remarks else None)
-
-
-def _held(part: Part, name: str, month: Month) -> Cut:
-    return part.feeds[name].cut(month.previous)
 
 
 def _walk(

@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.errors import InputError
 from engine.text import Language, Text, translate
 from xladdin.monthly.entries import entry_of
 from xladdin.monthly.month import Month
@@ -18,7 +17,7 @@ from xladdin.monthly.summary import audit_book, contents_book, summary_book
 from xladdin.monthly.verdict import verdict
 from xladdin.reports.book import FinishedBook
 from xladdin.reports.writer import rendered, save
-from xladdin.saving import check_output, write_whole
+from xladdin.saving import check_output, require_xlsx, write_whole
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,7 @@ def write_pack(plan: Plan, month: Month, path: Path, run: Runner = in_turn) -> P
 
     A plan that comes from no settings file, such as that of a template's button, keeps no record.
     """
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path} must end in .xlsx.", f"{path} debe terminar en .xlsx.")
+    require_xlsx(path)
     inputs = plan.inputs(month)
     check_output(path, inputs)
     logo = read_logo(plan)

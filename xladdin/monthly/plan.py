@@ -237,4 +237,4 @@ class Plan:
 def latest_month(job: Job) -> Month:
     """Return the month to suggest: that of the main input's last date, or else the one just ended."""
     period = tidy(job.sources[job.method.inputs[0].name].grid).period
-    return Month.of(period[1]) if period else Month.of(date.today()).previous
+    return Month.of(period[1]) if period else Month.just_ended()

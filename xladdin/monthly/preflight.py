@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,7 @@ from xladdin.registry.headlines import MAIN
 from xladdin.reports.building import lay_out, naming_files
 from xladdin.reports.job import Job, Source
 from xladdin.reports.stress_page import STRESS
-from xladdin.saving import check_output, try_writing
+from xladdin.saving import check_output, require_xlsx, try_writing
 
 # The function whose argument of the same name reads each input. Scenarios are tried on the headline.
 _READ_BY = {
@@ -60,7 +59,7 @@ def check_file(path: Path, language: Language) -> tuple[Plan, Month, list[Text]]
     The plan may be run only if there is no fault.
     """
     plan, refusals = draft_plan(path, language)
-    month = plan.month or Month.of(date.today()).previous
+    month = plan.month or Month.just_ended()
     return plan, month, [*(each.text for each in refusals), *faults(plan, month)]
 
 
@@ -90,8 +89,7 @@ def faults(plan: Plan, month: Month, output: Path | None = None) -> list[Text]:
 
 def _check_output(path: Path, inputs: list[Path]) -> None:
     """The close makes a missing folder, so the nearest one that exists must take a new file."""
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path} must end in .xlsx.", f"{path} debe terminar en .xlsx.")
+    require_xlsx(path)
     try:
         folder = next((each for each in path.absolute().parents if each.exists()), path.parent)
         if path.parent.is_dir():

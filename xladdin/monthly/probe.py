@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError, RiskbookError
 from engine.text import Language
 from xladdin import limits
 from xladdin.monthly.plan import Cut, Part
 from xladdin.reading.grid import Cell
 from xladdin.registry.headlines import MAIN
+from xladdin.reports.book import Book
 from xladdin.reports.building import lay_out, naming_files
 from xladdin.reports.job import Job
 
@@ -30,6 +32,15 @@ def job_of(
     """Return the job of a part on these inputs, with its own settings unless others are given."""
     sources = {name: cut.source for name, cut in cuts.items()}
     return Job(part.method, sources, part.settings if settings is None else settings, language)
+
+
+def laid_out(part: Part, job: Job, **how: Any) -> Book:
+    """Lay out a part's job. A refusal names the part and the file."""
+    try:
+        with naming_files(job.sources):
+            return lay_out(job, **how)
+    except RiskbookError as error:
+        raise error.at(part.name) from None
 
 
 class Probe:

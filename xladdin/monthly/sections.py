@@ -15,11 +15,11 @@ from xladdin.monthly.last_month import LastMonth
 from xladdin.monthly.month import Month
 from xladdin.monthly.moves import Moves, split
 from xladdin.monthly.plan import Cut, Part, Plan
-from xladdin.monthly.probe import job_of
+from xladdin.monthly.probe import job_of, laid_out
 from xladdin.monthly.record import Entry, Record
 from xladdin.monthly.trend import Point, past_points
 from xladdin.reports.book import FinishedBook
-from xladdin.reports.building import cautions, lay_out, naming_files
+from xladdin.reports.building import cautions
 
 _ASSUMED = Text("Assumed", "Supuesto")
 
@@ -118,12 +118,8 @@ def _section(
 
 def _this_month(plan: Plan, part: Part, month: Month, cuts: Mapping[str, Cut], prefix: str) -> Section:
     lead = join(filter(None, [plan.institution, month.name, part.title]), " · ")
-    try:
-        job = job_of(part, cuts, plan.language)
-        with naming_files(job.sources):
-            book = lay_out(job, prefix=prefix, lead=lead)
-    except RiskbookError as error:
-        raise error.at(part.name) from None
+    job = job_of(part, cuts, plan.language)
+    book = laid_out(part, job, prefix=prefix, lead=lead)
     for page in book.pages:
         page.tab_colour = brief_of(part.method.name).colour
     figures = against_limits(plan, part, book.headlines)

@@ -10,7 +10,7 @@ from engine.text import Language, Text, join, translate
 from xladdin.hosts.background import with_progress
 from xladdin.hosts.spreadsheet import Spreadsheet, Workbook
 from xladdin.monthly.workbook import marks
-from xladdin.saving import make_folder
+from xladdin.saving import make_folder, require_xlsx
 
 if TYPE_CHECKING:
     from xladdin.monthly.pack import Pack
@@ -83,8 +83,7 @@ def _saved(spreadsheet: Spreadsheet, workbook: Workbook) -> Path:
     prompt = Text("Save the closing workbook", "Guardar el libro de cierre")
     suggested = Path.home() / translate(Text("closing.xlsx", "cierre.xlsx"), spreadsheet.language)
     path = spreadsheet.pick_output(translate(prompt, spreadsheet.language), suggested).absolute()
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path} must end in .xlsx.", f"{path} debe terminar en .xlsx.")
+    require_xlsx(path)
     workbook.save(path)
     return path
 

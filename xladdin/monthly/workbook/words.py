@@ -7,7 +7,6 @@ from engine.text import Text
 from xladdin.monthly.plan import MONTH
 from xladdin.monthly.starter import EARLY_WARNING_HELP
 from xladdin.reading.files.facts import describe_facts
-from xladdin.reports.stress_page import STRESS
 
 
 @dataclass(frozen=True)
@@ -191,7 +190,6 @@ OWN_SCENARIOS = Text(
     f'Solo si este método no usa los escenarios que indica la hoja "{FIRST_SHEET.es}".',
 )
 OWN_SCENARIOS_TITLE = Text("Own scenarios", "Escenarios propios")
-SCENARIOS_SHEET = STRESS.title
 SOURCE = {
     "file": Field(
         Text("File", "Archivo"),
