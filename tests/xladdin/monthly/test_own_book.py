@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -62,3 +63,33 @@ def test_the_template_takes_dated_positions_and_a_replay_in_calc(calc):
     losses = {row[0]: row[1] for row in book.sheet("Stress")}
     expected = udfs.IEL_HEADLINE(sample.balances(), None, scenarios)
     assert [losses["Spring"], losses["Run"]] == pytest.approx([row[1] for row in expected[1:3]], rel=1e-9)
+
+
+@pytest.mark.parametrize(("language", "route"), [("en", "report"), ("es", "monthly")])
+def test_holidays_reach_the_gap_from_the_command_and_the_settings_file(riskbook, language, route):
+    tables = {
+        "balances": sample.small_balances(),
+        "loan": [
+            ["side", "amount", "maturity", "rate", "frequency", "start_date", "day_count"],
+            ["asset", 1000, "2026-12-28", 0.2, 0, "2026-11-30", "bus/252"],
+        ],
+        "days": [["holiday"], ["2026-12-25"]],
+    }
+    for name, rows in tables.items():
+        lines = (",".join(str(cell).removesuffix(" 00:00:00") for cell in row) for row in rows)
+        Path(f"{name}.csv").write_text("\n".join(lines), encoding="utf-8")
+    Path("riskbook.toml").write_text(
+        'format = 1\ncompare = false\n[liquidity]\nfile = "balances.csv"\npositions.file = "loan.csv"\n'
+        'holidays.file = "days.csv"\nsettings = {scenarios = 2048, full_scenarios = 2048}',
+        encoding="utf-8",
+    )
+    flags = {
+        "report": "liquidity balances.csv --positions loan.csv --holidays days.csv --full-scenarios 2048",
+        "monthly": "--month 2026-11",
+    }
+    code, _, errors = riskbook(route, *flags[route].split(), "-o", "out.xlsx", "--lang", language)
+    assert code == 0, errors
+    gap = openpyxl.load_workbook("out.xlsx", read_only=True)["Gap" if language == "en" else "Liq Brecha"]
+    inflow = next(row[1] for row in gap.values if row[0] == "16 \u2013 30")
+    # Four weeks hold 20 weekdays, and Christmas is one of them.
+    assert inflow == pytest.approx(1000 * (1 + 0.2 * 19 / 252))
