@@ -48,7 +48,7 @@ def test_an_entry_holds_the_figures_and_none_of_the_data(close):
     assert (entry["format"], entry["month"], entry["settings"]["toy"]["file"]) == (1, "2026-11", "año.csv")
     assert (ratio["value"], ratio["limit"], ratio["early_warning"]) == approx((0.1, 0.12, 0.096))
     assert {"riskbook", "numpy"} <= set(entry["versions"])
-    assert "54321" not in text
+    assert "0.0543" not in text  # with its point, since the hashes hold any run of digits by chance
     assert str(Path.cwd()) not in text
 
 
