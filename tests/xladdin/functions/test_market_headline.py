@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from engine.errors import InputError, LimitError
@@ -136,6 +137,16 @@ def test_an_expanding_backtest_is_of_the_figure_fitted_on_all_history():
     )
     found = records(udfs.MARKET_BACKTEST(returns, 0.96, None, "pareto", False, 100, 150, 0, True))
     assert found[0]["exceptions"] == expected
+
+
+@pytest.mark.parametrize(
+    ("expanding", "said"), [(False, "window of 100 days."), (True, "all the earlier days.")]
+)
+def test_a_red_backtest_says_what_it_was_fitted_on(expanding, said):
+    returns = np.random.default_rng(0).normal(0, 0.002, 400) * np.linspace(1, 10, 400)
+    settings = [0.96, None, "pareto", False, 100, 150, 0, expanding]
+    [found] = records(udfs.MARKET_BACKTEST(returns.tolist(), *settings))
+    assert (found["verdict"], said in found["notes"]) == ("red", True)
 
 
 def test_a_level_beyond_what_the_window_can_show_gets_a_caution():

@@ -256,7 +256,11 @@ def market_backtest(
             continue
         result = made.backtest(seed)
         # A model that is shown only for comparison needs no caution when it fails: its verdict says so.
-        judged = [note for note in result.notes if method in ("pareto", "garch") or not is_caution(note)]
+        judged = [
+            note + _fitted_on(window, expanding) if is_caution(note) else note
+            for note in result.notes
+            if method in ("pareto", "garch") or not is_caution(note)
+        ]
         notes = join([*made.notes, *judged])
         rows.append(
             {"method": method, **result.summary(), "window": window, **result.verdicts(), "notes": notes}
@@ -266,6 +270,16 @@ def market_backtest(
     fullest = max(rows, key=len)
     header = list(fullest)
     return by_model(returns, header, [[row.get(column) for column in header] for row in rows])
+
+
+def _fitted_on(window: int, expanding: bool) -> Text:
+    """Say which backtest failed, since a report runs the same model on both kinds of window."""
+    if expanding:
+        return Text(" Each fit used all the earlier days.", " Cada ajuste usó todos los días anteriores.")
+    return Text(
+        f" Each fit used a rolling window of {window:,} days.",
+        f" Cada ajuste usó una ventana móvil de {window} días.",
+    )
 
 
 def _check_backtest(
