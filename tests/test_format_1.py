@@ -6,13 +6,13 @@ import zipfile
 
 import pytest
 
+from tests.plans import read_plan
 from tests.released import FORMAT_1, RUNS_TOLERANCE, TOLERANCE
 from xladdin.hosts import comparing
 from xladdin.hosts.filling import fill
 from xladdin.hosts.template import Template
 from xladdin.monthly.month import Month
 from xladdin.monthly.sections import compute
-from xladdin.monthly.settings_file import read_plan
 from xladdin.reading.files import FileOptions
 from xladdin.reports.method import method_names
 

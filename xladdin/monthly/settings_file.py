@@ -42,14 +42,6 @@ _PART_KEYS = ("method", "title", "settings", "limits", "warnings")
 Table = Mapping[str, Any]
 
 
-def read_plan(path: Path, default_language: Language) -> Plan:
-    """Read either kind of settings file, and raise its first fault."""
-    plan, refusals = draft_plan(path, default_language)
-    if refusals:
-        raise refusals[0].at(path.name)
-    return plan
-
-
 def draft_plan(path: Path, default_language: Language) -> tuple[Plan, list[RiskbookError]]:
     """Return the plan without whatever was refused, and the refusals. An unreadable file is raised."""
     try:

@@ -4,9 +4,9 @@ import psutil
 
 from engine.errors import Cancelled
 from tests.closing_books import position
+from tests.plans import read_plan
 from tests.spreadsheets import OpenBook
 from xladdin.hosts.spreadsheet import Area
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.workbook.writing import write_workbook
 from xladdin.reports.method import find_method
 

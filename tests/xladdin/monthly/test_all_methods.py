@@ -9,11 +9,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.plans import read_plan
 from xladdin.hosts.processes import in_processes
 from xladdin.monthly.limitable import limitable
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.starter import write_starter
 from xladdin.reading.grid import Grid
 from xladdin.reports.building import lay_out

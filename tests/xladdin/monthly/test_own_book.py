@@ -7,11 +7,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.plans import read_plan
 from xladdin import udfs
 from xladdin.functions.liquidity import sample
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.starter import write_starter
 from xladdin.reports.method import find_method
 from xladdin.reports.templates import template_path

@@ -12,12 +12,12 @@ from pytest import approx
 from engine import market
 from engine.stats.coverage import verdict_notes
 from engine.text import CAUTION, Text
+from tests.plans import read_plan
 from xladdin.monthly import settings_file
 from xladdin.monthly.last_month import Cause
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import pdf_paths, write_pack
 from xladdin.monthly.paper.moves_page import explanation, scorecard
-from xladdin.monthly.settings_file import read_plan
 from xladdin.reports.book import Book
 from xladdin.reports.method import find_method
 from xladdin.reports.methods.market.headline import pages_of

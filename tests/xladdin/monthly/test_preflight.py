@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 from engine.stats import montecarlo
+from tests.plans import read_plan
 from xladdin.monthly.month import Month
 from xladdin.monthly.preflight import faults
 from xladdin.monthly.readers import check_setting, readers_of
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.starter import write_starter
 from xladdin.reports.method import methods
 

@@ -12,12 +12,12 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import xladdin.cli.verify  # noqa: F401 (adds the command)
+from tests.plans import read_plan
 from tests.xladdin.monthly.conftest import DATA
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
 from xladdin.monthly.plan import SAMPLE_TITLE
 from xladdin.monthly.record import Record
-from xladdin.monthly.settings_file import read_plan
 
 FOLDER = Path("riskbook-record")
 RELEASED = Path(__file__).parents[2] / "release" / "record_1"

@@ -6,9 +6,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.plans import read_plan
 from xladdin.monthly.month import Month
 from xladdin.monthly.plan import FileFeed, Limit
-from xladdin.monthly.settings_file import plan_of, read_plan
+from xladdin.monthly.settings_file import plan_of
 from xladdin.reading.files import FileOptions, loading
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.plans import read_plan
 from xladdin.monthly.month import Month
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.starter import write_starter
 from xladdin.reading.cells import label
 from xladdin.reports.job import Source

@@ -11,10 +11,13 @@ import pytest
 
 from tests.closing_books import Edited
 from tests.excel_rules import excel_faults
+from tests.plans import read_plan
+from tests.xladdin.monthly.test_paper import PRICES, headline_alone
 from xladdin.monthly.month import Month
 from xladdin.monthly.plan import Limit
 from xladdin.monthly.preflight import check_file
-from xladdin.monthly.settings_file import draft_plan, plan_of, read_plan
+from xladdin.monthly.sections import in_turn
+from xladdin.monthly.settings_file import draft_plan, plan_of
 from xladdin.monthly.workbook import words, writing
 from xladdin.reading.files.options import OPTION_NAMES
 from xladdin.reading.files.workbook import open_workbook
@@ -228,3 +231,20 @@ def test_a_workbook_of_format_1_keeps_its_meaning(name):
     assert (refusals, plan.month, plan.document) == ([], Month(2025, 12), json.loads(expected))
     assert plan.parts[-1].limits == {"headline_var_amount": Limit(25000), "headline_es": Limit(0.075, True)}
     assert plan.parts[-1].feeds["positions"].cut(plan.month).source.grid.rows[1] == ["A", 1000]
+
+
+def test_verify_finds_the_data_sheets_of_a_renamed_workbook(book, riskbook, monkeypatch):
+    lean = replace(find_method("market"), layout=headline_alone)
+    monkeypatch.setattr("xladdin.monthly.settings_file.find_method", lambda name: lean)
+    for command in ("monthly", "verify"):  # another process would lay out the whole report
+        monkeypatch.setattr(f"xladdin.cli.{command}.in_processes", in_turn)
+    prices = book.book.create_sheet("Own")
+    for row in [["date", "A"], *PRICES["A"].items()]:
+        prices.append(row)
+    book.set("Close", "fields", month="2026-11", compare="No")
+    book.set("Market", "inputs", "prices", sheet="Own")
+    book.set("Market", "settings", refit=250)
+    assert riskbook("monthly", str(book.save(Path("close.xlsx"))))[0] == 0
+    Path("close.xlsx").rename("close 2026-11.xlsx")
+    code, out, _ = riskbook("verify", "close 2026-11.xlsx")
+    assert (code, "the file is identical" in out) == (0, True), out

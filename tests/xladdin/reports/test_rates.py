@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from engine.errors import InputError
+from tests.plans import read_plan
 from xladdin import udfs
 from xladdin.cli import report  # noqa: F401  (registers the command)
 from xladdin.cli.app import app
@@ -14,7 +15,6 @@ from xladdin.functions.rates import samples
 from xladdin.hosts import comparing
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
-from xladdin.monthly.settings_file import read_plan
 from xladdin.monthly.summary import summary_book
 from xladdin.reading.files import FileOptions, load
 from xladdin.reading.grid import as_grid

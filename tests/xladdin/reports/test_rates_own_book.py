@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
+from tests.plans import read_plan
 from tests.xladdin.functions.rates.test_rate_currencies import DOLLAR, WORDS, histories, rows
 from xladdin import udfs
 from xladdin.cli import report  # noqa: F401  (registers the command)
@@ -14,7 +15,6 @@ from xladdin.cli.app import app
 from xladdin.functions.rates import samples
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import write_pack
-from xladdin.monthly.settings_file import read_plan
 from xladdin.reading.files import load
 from xladdin.reading.grid import as_grid
 from xladdin.reading.holidays import read_holidays
