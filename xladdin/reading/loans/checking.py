@@ -168,14 +168,14 @@ def _census(typed: Typed, table: str, layout: Layout, faults: list[str], plain: 
     """Return the sums by date and product, with the position of the first of `faults` that each has."""
     first_fault = " ".join(f"WHEN {found} THEN {index}" for index, found in enumerate(faults))
     whole = "CASE WHEN typeof(account) <> 'VARCHAR' THEN account::BIGINT END"
-    return typed.connection.execute(
-        f"""SELECT day, product, asset_class, count(*) AS rows, min(hash(account), {SKETCH}) AS sketch,
+    sums = f"""SELECT day, product, asset_class, count(*) AS rows, min(hash(account), {SKETCH}) AS sketch,
             CASE {first_fault} WHEN false THEN 0 END AS fault, {plain} AS plain,
             min({whole}) AS least_account, max({whole}) AS most_account,
             {count_of("balance < 0")} AS negative, {count_of("flag = 0 AND recovery <> 0")} AS stray,
             {census_columns(layout)}
-        FROM {table} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3 LIMIT {_MOST_GROUPS + 1}"""
-    ).df()
+        FROM {table} GROUP BY 1, 2, 3 LIMIT {_MOST_GROUPS + 1}"""
+    # With the sort inside the limit, DuckDB splits the scan into pieces and takes twice as long.
+    return typed.connection.execute(f"FROM ({sums}) ORDER BY day, product, asset_class").df()
 
 
 def _blank(field: str, typed: Typed, _: str) -> Text:
