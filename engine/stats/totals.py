@@ -165,7 +165,7 @@ def summary_rows(values: Floats, names: Sequence[str] = ()) -> list[Summary]:
         for column, cells in enumerate(values.T):
             rows = np.flatnonzero(np.isfinite(cells))
             if len(rows) > _LEAST_PARTS:
-                for at, kind, parts in _unnamed_rows(cells[rows]):
+                for at, kind, parts in _unnamed_rows(cells if len(rows) == len(cells) else cells[rows]):
                     found.setdefault(int(rows[at]), Summary(int(rows[at]), column, kind, parts))
     return [found[row] for row in sorted(found)]
 
@@ -210,10 +210,9 @@ def _unnamed_rows(values: Floats) -> Iterator[tuple[int, Kind, int]]:
             _CHANCE_OF_TOTAL if at_end else _CHANCE_OF_SUBTOTAL
         ):
             yield row, "total", count - 1
-    for rows in (np.arange(count), np.arange(count)[::-1]):
-        ordered = values[rows]
+    for rows, ordered in ((range(count), values), (range(count)[::-1], values[::-1].copy())):
         for at, kind, parts in (*_footer(ordered), *_subtotals(ordered)):
-            yield int(rows[at]), kind, parts
+            yield rows[at], kind, parts
 
 
 def _footer(values: Floats) -> Iterator[tuple[int, Kind, int]]:

@@ -56,6 +56,8 @@ class Grid:
         return name_place(f'"{name}"' if name else column + 1, ROW if self.turned else COLUMN)
 
     def columns(self) -> list[list[Cell]]:
+        if self.width == 1:
+            return [[row[0] for row in self.rows]]
         flat, width = list(chain.from_iterable(self.rows)), self.width
         return [flat[column::width] for column in range(width)]
 

@@ -137,7 +137,7 @@ def long_gap(series: Series) -> Finding | None:
 def dates_as_values(series: Series) -> Finding | None:
     """Find a column of serial dates, or of days written as 20240131, among the values."""
     values = series.values
-    if len(values) < LEAST_TO_JUDGE or (values % 1 == 0).mean() < 0.95:
+    if len(values) < LEAST_TO_JUDGE or (values == np.floor(values)).mean() < 0.95:
         return None
     if 19_700_101 <= np.median(values) <= 20_591_231:
         written = pd.to_datetime(pd.Series(values).map("{:.0f}".format), format="%Y%m%d", errors="coerce")

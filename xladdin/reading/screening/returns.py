@@ -23,12 +23,11 @@ _STRETCH, _OTHER_UNIT = 15, 25
 
 def _units(values: Floats) -> list[float]:
     """Return the units, fraction or percent, in which most of these values could be returns."""
-    moving = np.abs(values[values != 0])
-    if len(moving) < LEAST_TO_JUDGE:
+    sizes, moving = np.abs(values), np.count_nonzero(values != 0)
+    if moving < LEAST_TO_JUDGE:
         return []
-    rank = int(0.9 * len(moving)) - 2
-    large = np.partition(moving, rank)[rank]
-    return [unit for unit in (1.0, 100.0) if large < _WIDE * unit]
+    most_wide = moving - int(0.9 * moving) + 1
+    return [unit for unit in (1.0, 100.0) if np.count_nonzero(sizes >= _WIDE * unit) <= most_wide]
 
 
 def _looks_like_levels(values: Floats) -> bool:
@@ -49,7 +48,7 @@ def if_signed(check: Check, *signs: int) -> Check:
 
     @wraps(check)
     def applied(series: Series) -> Finding | None:
-        if not 0.2 < (series.values < 0).mean() < 0.8:
+        if not 0.2 < np.count_nonzero(series.values < 0) / len(series.values) < 0.8:
             return None
         found = (check(replace(series, values=sign * series.values)) for sign in signs)
         return next(filter(None, found), None)
@@ -60,7 +59,10 @@ def if_signed(check: Check, *signs: int) -> Check:
 def total_loss(series: Series) -> Finding | None:
     """Find a return of exactly -100%, which a formula gives against a blank or zero price."""
     values = series.values
-    for unit in _units(values[(values != -1) & (values != -100)]):
+    others = (values != -1) & (values != -100)
+    if others.all():
+        return None
+    for unit in _units(values[others]):
         wiped = values == -unit
         if wiped.any() and np.abs(values[~wiped]).max() < 0.6 * unit:
             text = Text(
@@ -74,9 +76,12 @@ def total_loss(series: Series) -> Finding | None:
 def spike_in_returns(series: Series) -> Finding | None:
     """Find two huge returns, one reversing the other, as a single wrong price gives."""
     values = series.values
-    if np.abs(values).max() < 1.5:
+    largest = max(values.max(), -values.min())
+    if largest < 1.5:
         return None
     for unit in _units(values):
+        if largest < _WIDE * unit:  # far short of a spike
+            continue
         for moves in (np.nan_to_num(np.log1p(values / unit), neginf=0), values / unit):
             if (at := find_spike(moves)) is not None:
                 shown = figure(values[at])
@@ -104,7 +109,7 @@ def extreme_return(series: Series) -> Finding | None:
 
 def mixed_units(series: Series) -> Finding | None:
     """Find returns in percent pasted under returns in fractions, or the reverse."""
-    rows = np.flatnonzero(series.values)
+    rows = np.flatnonzero(series.values != 0)
     if len(rows) < 2 * _STRETCH:
         return None
     sizes = np.abs(series.values[rows])
