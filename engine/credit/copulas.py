@@ -14,6 +14,7 @@ from itertools import accumulate
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri
 
+from engine import checks
 from engine.arrays import Floats
 from engine.credit.lookup import Singles, variate_cdf
 
@@ -65,6 +66,7 @@ class Copula(ABC):
     def variates(self, generator: np.random.Generator, size: int) -> Singles: ...
 
     def blocks(self, generator: np.random.Generator, size: int) -> Iterator[Singles]:
+        checks.whole("size", size, 0)
         for start in range(0, size, self.block):
             yield self.variates(generator, min(self.block, size - start))
 
@@ -187,6 +189,7 @@ class GeneralizedT(Copula):
         return variates
 
     def blocks(self, generator: np.random.Generator, size: int) -> Iterator[Singles]:
+        checks.whole("size", size, 0)
         together = max(_RANKED_CELLS // sum(self.sizes), 16_384)  # ranks need many draws to reach the tail
         for start in range(0, size, together):
             ranked = self.variates(generator, min(together, size - start))

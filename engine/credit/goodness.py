@@ -35,6 +35,7 @@ class QTest:
 
 
 def reference_count(dates: int) -> int:
+    checks.whole("dates", dates)
     return min(max(_REFERENCE_POINTS // dates, 2), 5)
 
 
@@ -95,6 +96,7 @@ def q_test(
     against correlations fitted to that replicate, as the data are. Without it, the test is exact for a copula
     that was chosen before seeing the data.
     """
+    checks.flag("refit", refit)
     checks.one_of("copula", family, FAMILIES)
     replicates, seed = checks.whole("replicates", replicates), checks.whole("seed", seed, 0)
     trial = _Trial(sample, family, copula, refit)

@@ -18,6 +18,7 @@ _BLOCK_CELLS = 8_192
 
 def decay_weights(dates: int, decay: float) -> Floats:
     """Return the weights of the dates, oldest first. Each date weighs `decay` times the next."""
+    checks.whole("dates", dates)
     checks.number("decay", decay, above=0, at_most=1)
     weights = np.maximum(decay ** np.arange(dates - 1, -1, -1.0), 1e-200)
     return np.asarray(weights / weights.sum())

@@ -124,6 +124,7 @@ class Capital:
         self, *, book_only: bool = False, fit: TailFitter | None = None
     ) -> tuple[list[list[float | None]], list[Text]]:
         """Return table 16's `FIGURES` by label, and a note for the labels whose tail could not be fitted."""
+        checks.flag("book_only", book_only)
         labels = self.history.labels[-1:] if book_only else self.history.labels
         if not self.paper_losses:
             return [[None] * len(FIGURES) for _ in labels], []

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import InputError
 from engine.market.portfolio import Portfolio
@@ -71,6 +72,7 @@ class History:
 
     def calendar_notes(self, prices: pd.DataFrame, window: int) -> list[Text]:
         """Explain how the holidays of the last `window` returns were filled. Refuse a series that ended."""
+        checks.whole("window", window)
         names, step, notes = self.portfolio.names, days_between_rows(self.index), []
         known = ~np.isnan([prices[name].to_numpy(np.float64) for name in names])
         for name, back in zip(names, known[:, ::-1].argmax(axis=1).tolist(), strict=True):
@@ -123,6 +125,7 @@ def _silence(gap: pd.Timedelta | int, step: float, name: str) -> list[Text]:
 
 def prices_from(returns: pd.DataFrame, *, log: bool = False) -> tuple[pd.DataFrame, list[Text]]:
     """Compound returns into indices, each of which is 1 on the row before its first return."""
+    checks.flag("log", log)
     values, notes = returns.to_numpy(), []
     step = days_between_rows(returns.index)
     for name, column in zip(returns.columns, values.T, strict=True):

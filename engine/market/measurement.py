@@ -141,6 +141,7 @@ class Measurement:
 
     def papers(self, tail_count: TailCount, unbiased: bool) -> tuple[list[float | None], list[Text]]:
         """Return the thesis's VaR and ES, fitted to the whole history of returns over the horizon."""
+        checks.flag("unbiased", unbiased)
         rows = np.arange(len(self.unit_losses), -1, -self.span.rows)[::-1]
         returns = -self.history.unit_losses(rows[:-1], rows[1:]) @ self._held
         figures: list[float | None] = [None, None]

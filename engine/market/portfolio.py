@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.text import Text
@@ -61,6 +62,7 @@ class Portfolio:
 
         A Series holds amounts by name. `place` says where the user will find a row.
         """
+        checks.flag("converted", converted)
         table = _checked_columns(table)
         place = place or (lambda row: Text(f"row {row + 1}", f"fila {row + 1}"))
         known = _Names(names)

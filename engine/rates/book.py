@@ -12,6 +12,7 @@ from typing import overload
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Flags, Floats, Integers
 from engine.rates.contracts import Amortisation as Amortisation
 from engine.rates.contracts import Contracts
@@ -77,6 +78,7 @@ class Ledger(Sequence[CashFlows]):
 
     def net(self, positions: Flags | None = None, *, principal: bool = False) -> CashFlows:
         """Add up the flows, or their principal alone, of all the positions or of those marked."""
+        checks.flag("principal", principal)
         rows = slice(None) if positions is None else positions[self.owners]
         amounts = self.principal if principal else self.amounts
         return CashFlows.merge([CashFlows(self.times[rows], amounts[rows])])
@@ -134,6 +136,7 @@ class Book:
         return self.ledger.net()
 
     def side(self, assets: bool) -> CashFlows:
+        checks.flag("assets", assets)
         return self.ledger.net((self.terms.amount >= 0) == assets)
 
 

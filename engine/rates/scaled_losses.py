@@ -61,6 +61,7 @@ class ScaledLosses:
 
     def window(self, known: int) -> Floats:
         """Return the scores that a forecast uses when the first `known` losses are known."""
+        checks.whole("known", known, 0)
         return self.scores[max(known - window_for(self.p) - self.added, 0) : known]
 
     def forecast(self, known: int, rows: int) -> Floats:

@@ -73,7 +73,7 @@ def headline(
     """
     p, seed = checked_level(p), checks.whole("seed", seed, 0)
     checks.number("factor", factor, above=0, at_most=MOST_FACTOR)
-    checks.one_of("check", check, (True, False))
+    check = bool(checks.one_of("check", check, (True, False)))
     checks.one_of("paper", paper, (True, False, None))
     if balances_as_of is not None:
         check_balances_as_of(check, paper)

@@ -49,6 +49,7 @@ def period_numbers(dates: Dates, frequency: str) -> Integers:
 
 def common_dates(histories: Sequence[Dates], grace: int) -> Dates:
     """Return one calendar for all banks. A date within `grace` days of a later one counts as that one."""
+    checks.whole("grace", grace, 0)
     ends: list[np.datetime64] = []
     for day in np.unique(np.concatenate(histories))[::-1]:
         if not ends or ends[-1] - day > np.timedelta64(grace, "D"):
@@ -58,6 +59,7 @@ def common_dates(histories: Sequence[Dates], grace: int) -> Dates:
 
 def rows_at(dates: Dates, days: Dates, grace: int) -> Integers:
     """Return the last row up to each of `days`, or -1 if it is more than `grace` days old."""
+    checks.whole("grace", grace, 0)
     rows = np.searchsorted(dates, days, "right") - 1
     return np.where((days - dates[rows]).astype(int) <= grace, rows, -1)
 

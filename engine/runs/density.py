@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.runs.bandwidths import choose_bandwidths
 from engine.runs.history import in_box, upper_corner
@@ -73,6 +74,7 @@ class KernelDensity:
 
 def fit_density(points: Floats, kernel: Kernel, joint: bool = True) -> KernelDensity:
     """Fit a kernel density, choosing the bandwidths together if `joint` and otherwise one at a time."""
+    checks.flag("joint", joint)
     groups = [points] if joint else [column[:, None] for column in points.T]
     chosen = [choose_bandwidths(group, kernel) for group in groups]
     notes = tuple(dict.fromkeys(note for each in chosen for note in each.notes))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError, RiskbookError
 from engine.runs import calendar
@@ -101,6 +102,7 @@ def measure(
     `later` and `held` are those of a `DatedPanel`: the dates that give the outcomes, and the earlier
     balances to which the risk estimate is applied.
     """
+    checks.flag("check", check)
     when = ReportDate.on_or_before(banks, None)
     sheet_date = ReportDate.on_or_before(held, None) if held else when
     earlier = {bank.name: bank for bank in held}

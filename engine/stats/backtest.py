@@ -78,6 +78,7 @@ def rolling(
     The forecaster returns one number or several, such as a VaR and an ES, and must pickle. An origin at which
     it raises a `RiskbookError` or gives no finite answer is left out, with a note.
     """
+    checks.whole("window", window, 0 if checks.flag("expanding", expanding) else 1)
     if origins is None:
         origins = forecast_origins(len(history), window, horizon, step)
     in_turn = partial(_one_by_one, forecaster)

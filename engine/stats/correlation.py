@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from engine import checks
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.text import Text, figure_text
@@ -140,6 +141,7 @@ def from_kendall(tau: Floats) -> Floats:
 
 def repair(matrix: Floats, smallest: float = SMALLEST_EIGENVALUE) -> Correlation:
     """Raise eigenvalues below `smallest`, then restore the unit diagonal (Rousseeuw and Molenberghs)."""
+    checks.number("smallest", smallest, at_least=0, below=1)
     if _exceeds(matrix, smallest):
         return Correlation(matrix)
     repaired = _raised(*np.linalg.eigh(matrix), smallest)
@@ -165,6 +167,7 @@ def nearest(matrix: Floats, rounds: int = 5) -> Correlation:
     With many more series than dates, `repair` shrinks every correlation by a few percent, and so understates
     the risk of a sum. This method keeps the mean correlation.
     """
+    checks.whole("rounds", rounds)
     if _exceeds(matrix, SMALLEST_EIGENVALUE):
         return Correlation(matrix)
     values, vectors = np.linalg.eigh(matrix)

@@ -22,7 +22,10 @@ class Tally:
 
     @classmethod
     def of(cls, losses: Floats, share: float) -> "Tally":
-        """Summarise one chunk, keeping enough for the merged tally to hold the top `share` of losses."""
+        """Summarise one chunk, keeping enough for the merged tally to hold the top `share` of losses.
+
+        A share of 1 or more keeps them all, so that a caller can ask for a margin.
+        """
         expected = checks.number("share", share, at_least=0) * len(losses)
         # A chunk's count above the overall quantile is binomial; a margin of eight standard deviations makes
         # a miss negligible.

@@ -6,16 +6,22 @@ import pytest
 
 from engine import checks
 from engine.credit.history import absent_note
+from engine.credit.margins import decay_weights
 from engine.credit.segmentation import chaid, growing, predictors, recoveries, sample
 from engine.credit.simulation import chunk_size
 from engine.errors import InputError, RiskbookError
 from engine.market.forecasts import default_window
+from engine.market.history import prices_from
 from engine.market.losses import Losses
+from engine.market.portfolio import Portfolio
 from engine.rates.simulation import deviation_error
+from engine.runs.calendar import common_dates
+from engine.runs.density import fit_density
 from engine.runs.system import bank_seed
 from engine.stats import bootstrap, copulas, coverage, empirical, fit_tests, kernels, peaks, ranking
+from engine.stats.backtest import rolling
 from engine.stats.copulas.estimation import estimate_correlation, estimate_student
-from engine.stats.correlation import Correlation
+from engine.stats.correlation import Correlation, nearest, repair
 from engine.stats.headline import Record
 from engine.stats.histogram import Histogram
 from engine.stats.horizon import Horizon, Span
@@ -135,6 +141,16 @@ def stressed(*shock, **more):
         (lambda: recoveries.Workout().months_for("Mortgage"), "asset_class"),
         (lambda: chaid.groupings(3, 4, True, False), "groups"),
         (lambda: next(sample.simulated_loans(0, 12)), "accounts"),
+        (lambda: chaid.groupings(4, 3, "no", False), "ordered"),
+        (lambda: prices_from(pd.DataFrame({"a": X / 100}), log="no"), "log"),
+        (lambda: Portfolio.of(pd.Series({"a": 1.0}), ["a"], converted="no"), "converted"),
+        (lambda: fit_density(PAIRS, kernels.SQUARE, "no"), "joint"),
+        (lambda: rolling(np.mean, X, 10, expanding="no"), "expanding"),
+        (lambda: rolling(np.mean, X, -3, origins=np.array([20])), "window"),
+        (lambda: decay_weights(-3, 0.9), "dates"),
+        (lambda: common_dates([pd.date_range("2020", periods=3).to_numpy()], -3), "grace"),
+        (lambda: nearest(np.eye(2), -3), "rounds"),
+        (lambda: repair(np.eye(2), np.nan), "smallest"),
     ],
 )
 def test_a_public_call_refuses_what_it_would_misread(call, words):

@@ -80,6 +80,8 @@ def best_split(counts: Counts, significance: float, least_accounts: int) -> Spli
 
 def groupings(categories: int, groups: int, ordered: bool, floating: bool) -> int:
     """Return Bonferroni's multiplier: the number of ways to form this many groups from the categories."""
+    checks.flag("ordered", ordered)
+    checks.flag("floating", floating)
     checks.whole("groups", groups, 1, checks.whole("categories", categories))
     if not ordered:
         return int(stirling2(categories, groups, exact=True))

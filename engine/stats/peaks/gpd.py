@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine import checks
 from engine.arrays import Floats, Integers
 from engine.errors import FitError
 from engine.text import Text, figure_text
@@ -124,6 +125,7 @@ def fit_ascending(y: Floats, exact: bool) -> GpdFit:
     Below -1 the likelihood is unbounded for any sample. Unless `exact`, a large sample is fitted in its
     condensed form, which moves `xi` by about 1e-7.
     """
+    checks.flag("exact", exact)
     n = len(y)
     if n < LEAST_EXCEEDANCES:
         raise FitError(

@@ -31,6 +31,7 @@ class Region:
 
 def likelihood_region(fit: GpdFit, count: int, level: float) -> Region:
     """Return the edge of the region at a confidence `level`, for a tail of a sample of `count`."""
+    checks.whole("count", count)
     n, allowed = fit.exceedances, float(ndtri((1 + checks.probability("level", level)) / 2)) ** 2 / 2
     best = math.log1p(fit.xi / fit.beta * fit.largest)
     floor = float(fit.excesses.loglik(best)) - allowed / n
