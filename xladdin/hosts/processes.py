@@ -27,6 +27,8 @@ def in_processes(works: Sequence[Callable[[], Result]]) -> list[Result]:
 
     The works and their results must pickle. The current `Execution` gives the number of workers, and hears
     of the progress. With a Dask scheduler the works run here, since their simulations go to the cluster.
+
+    Put the longest work first. It runs in this process, which need not wait for the libraries to load.
     """
     execution = current_execution()
     workers = execution.workers or os.cpu_count() or 1
@@ -45,6 +47,7 @@ class _Pool(Generic[Result]):
     def run(self, children: int) -> list[Result]:
         started: list[Child] = []
         feeders: list[threading.Thread] = []
+        at = self._take()
         try:
             for _ in range(children):
                 started.append(Child(python_command(sys.executable, __name__)))
@@ -52,8 +55,9 @@ class _Pool(Generic[Result]):
                 feeders.append(threading.Thread(target=self._feed, args=(started[-1], first), daemon=True))
                 feeders[-1].start()
             with executing(replace(self._execution, workers=self._threads, progress=self._report)):
-                while (at := self._take()) is not None:
+                while at is not None:
                     self._store(at, _attempt(self._works[at]))
+                    at = self._take()
             while not self._settled():
                 self._report()
                 next((each for each in feeders if each.is_alive()), feeders[0]).join(_TICK_SECONDS)

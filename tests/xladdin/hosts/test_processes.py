@@ -12,7 +12,7 @@ from xladdin.monthly.month import Month
 
 
 def spread(works, progress=None):
-    """Run on two workers. The first work always goes to the child."""
+    """Run on two workers. The second work always goes to the child."""
     before = set(psutil.Process().children())
     try:
         with executing(Execution(2, progress=progress)):
@@ -22,8 +22,8 @@ def spread(works, progress=None):
 
 
 def test_results_keep_their_order_and_come_from_two_processes():
-    first, *rest = spread([os.getpid, partial(abs, -2), partial(abs, -3)])
-    assert (first != os.getpid(), rest) == (True, [2, 3])
+    first, second, *rest = spread([os.getpid, os.getpid, partial(abs, -2), partial(abs, -3)])
+    assert (first, second != os.getpid(), rest) == (os.getpid(), True, [2, 3])
 
 
 def test_the_first_refusal_is_raised_wherever_it_ran():
@@ -33,7 +33,7 @@ def test_the_first_refusal_is_raised_wherever_it_ran():
 
 def test_a_child_that_dies_gives_one_line():
     with pytest.raises(InputError, match="stopped unexpectedly"):
-        spread([partial(os._exit, 9), partial(abs, 1)])
+        spread([partial(abs, 1), partial(os._exit, 9)])
 
 
 def test_a_cancel_ends_the_child():
@@ -41,4 +41,4 @@ def test_a_cancel_ends_the_child():
         raise Cancelled
 
     with pytest.raises(Cancelled):
-        spread([partial(time.sleep, 600), partial(abs, 1)], cancel)
+        spread([partial(abs, 1), partial(time.sleep, 600)], cancel)
