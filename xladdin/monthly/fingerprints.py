@@ -1,13 +1,11 @@
 """Hashes that identify an input without holding its data, and what their differences reveal."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
-from xladdin.monthly.plan import Cut
-from xladdin.reading.grid import Rows
+from xladdin.monthly.plan import Cut, hash_rows
 
 _SHORT_DIGITS = 10
 
@@ -35,15 +33,15 @@ class Fingerprint:
         header, *rows = cut.source.grid.rows or [[]]
         dated = [row for row in rows if isinstance(row[0], date)] if cut.last_date else []
         by_month = groupby(dated, key=lambda row: str(row[0])[:7])
-        months = {month: _hash([header, *group])[:_SHORT_DIGITS] for month, group in by_month}
+        months = {month: hash_rows([header, *group])[:_SHORT_DIGITS] for month, group in by_month}
         first, last = (str(dated[at][0])[:10] if dated else None for at in (0, -1))
         name = str(cut.source.name)
         return cls(
             name,
             cut.source.sha256,
             len(rows),
-            _hash([header, *rows]),
-            _hash([header])[:_SHORT_DIGITS],
+            cut.rows_sha256,
+            hash_rows([header])[:_SHORT_DIGITS],
             first,
             last,
             months,
@@ -58,7 +56,3 @@ class Fingerprint:
         if self.first_date and earlier.first_date and self.first_date > earlier.first_date:
             months = [month for month in months if month > self.first_date[:7]]
         return [month for month in months if self.months.get(month) != earlier.months.get(month)]
-
-
-def _hash(rows: Rows) -> str:
-    return hashlib.sha256(repr(list(map(list, rows))).encode("utf-8", "replace")).hexdigest()

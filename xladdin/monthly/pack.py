@@ -14,7 +14,7 @@ from xladdin.monthly.plan import Plan
 from xladdin.monthly.record import Filing, Record, adding
 from xladdin.monthly.sections import Runner, Section, compute, in_turn
 from xladdin.monthly.summary import audit_book, contents_book, summary_book
-from xladdin.monthly.verdict import verdict
+from xladdin.monthly.verdict import breached, verdict
 from xladdin.reports.book import FinishedBook
 from xladdin.reports.writer import rendered, save
 from xladdin.saving import check_output, require_xlsx, write_whole
@@ -32,7 +32,7 @@ class Pack:
 
     @property
     def breached(self) -> bool:
-        return any(figure.passes is False for section in self.sections for figure in section.figures)
+        return breached(self.sections)
 
     @property
     def verdict(self) -> Text:

@@ -1,8 +1,10 @@
 """What a pack is made of: methods, the inputs that feed them, their settings and their limits."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,7 +19,7 @@ from xladdin.reading.files.facts import describe_facts
 from xladdin.reading.files.loading import read_bytes
 from xladdin.reading.files.options import option_named
 from xladdin.reading.files.workbook import find_sheet
-from xladdin.reading.grid import Cell
+from xladdin.reading.grid import Cell, Rows
 from xladdin.reports.job import Job, Source
 from xladdin.reports.method import Method
 
@@ -37,6 +39,15 @@ class Cut:
     last_date: date | None
     timeless: bool
     path: Path | None = None
+
+    @cached_property
+    def rows_sha256(self) -> str:
+        """The hash of the rows. It is kept, since every past month of the charts asks for it."""
+        return hash_rows(self.source.grid.rows or [[]])
+
+
+def hash_rows(rows: Rows) -> str:
+    return hashlib.sha256(repr(list(map(list, rows))).encode("utf-8", "replace")).hexdigest()
 
 
 def _last_date(loaded: Loaded) -> date | None:

@@ -11,7 +11,7 @@ from xladdin.monthly.month import Month
 from xladdin.monthly.plan import SAMPLE_TITLE, Plan, closing_statement
 from xladdin.monthly.record import Filing
 from xladdin.monthly.sections import Section
-from xladdin.monthly.verdict import verdict
+from xladdin.monthly.verdict import breached, verdict
 from xladdin.reports import styles
 from xladdin.reports.audit import fact
 from xladdin.reports.book import Book
@@ -56,8 +56,7 @@ def summary_book(plan: Plan, month: Month, sections: Sequence[Section]) -> Book:
     all_simulated = all(cut.source.simulated for each in sections for cut in each.data)
     if all_simulated:
         sheet.put(sheet.row - 1, 0, SAMPLE_TITLE, styles.ALERT, PAGE_COLUMNS)
-    breached = any(figure.passes is False for section in sections for figure in section.figures)
-    colour = styles.RED if breached else styles.NAVY
+    colour = styles.RED if breached(sections) else styles.NAVY
     sheet.line(verdict(sections), replace(styles.HEADING, font_color=colour, text_wrap=True))
     sheet.put(sheet.row, 0, Text("Figure", "Cifra"), replace(styles.HEADER, align="left"), _LABEL_SPAN)
     headers: list[Entry] = [

@@ -7,7 +7,6 @@ from datetime import date
 
 from engine.errors import RiskbookError
 from xladdin.monthly.briefs import brief_of
-from xladdin.monthly.fingerprints import Fingerprint
 from xladdin.monthly.last_month import part_as_read_then, settings_of
 from xladdin.monthly.month import Month
 from xladdin.monthly.plan import Cut, Part, Plan
@@ -90,7 +89,7 @@ class _Past:
         with suppress(RiskbookError):
             part, _ = part_as_read_then(self._plan, self._part, entry)
             held = {name: cut for name, cut in self._held(part, month).items() if name in reported.inputs}
-            kept = {name: Fingerprint.of(cut).rows_sha256 for name, cut in held.items()}
+            kept = {name: cut.rows_sha256 for name, cut in held.items()}
             then = {name: each.rows_sha256 for name, each in reported.inputs.items() if name in self._feeds}
             if figures and day and kept == then:
                 name = next(iter(figures.values())).name or ""
@@ -129,7 +128,7 @@ class _Past:
     def _probe(self, part: Part, held: Mapping[str, Cut], settings: Mapping[str, Cell]) -> Probe:
         feed = part.feeds[self._main]
         other = None if feed == self._part.feeds[self._main] else feed
-        key = repr((other, settings, {name: Fingerprint.of(cut).rows_sha256 for name, cut in held.items()}))
+        key = repr((other, settings, {name: cut.rows_sha256 for name, cut in held.items()}))
         if key not in self._probes:
             cuts = {self._main: other.cut(self._month) if other else self._cuts[self._main], **held}
             self._probes[key] = Probe(job_of(part, cuts, self._plan.language, settings))

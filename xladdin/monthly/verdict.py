@@ -8,6 +8,10 @@ from xladdin.monthly.sections import Section
 EARLY_WARNING = Text("Early warning", "Alerta temprana")
 
 
+def breached(sections: Sequence[Section]) -> bool:
+    return any(figure.passes is False for section in sections for figure in section.figures)
+
+
 def _warns(section: Section) -> bool:
     return any(each.warns for each in section.figures)
 

@@ -12,10 +12,11 @@ from itertools import accumulate, pairwise
 from xladdin.reports.page import Content, Page
 from xladdin.reports.widths import CHARACTER_PIXELS, PAGE_COLUMNS, PAGE_PIXELS, column_widths
 
-__all__ = ["MARGINS", "PAGE_COLUMNS", "ROW_POINTS", "Geometry", "measure"]
+__all__ = ["A4", "MARGINS", "PAGE_COLUMNS", "ROW_POINTS", "Geometry", "measure"]
 
 ROW_POINTS = 15.0
 PIXEL_POINTS = 0.75
+A4 = 9  # the paper's number in a workbook
 MARGINS = {"left": 0.4, "right": 0.4, "top": 0.45, "bottom": 0.6}  # inches
 _PAPER_POINTS = (784.0, 518.0)  # what A4 leaves inside the margins, in landscape
 _SMALLEST_SCALE = 69  # percent, at which text prints at about 7 points

@@ -14,11 +14,10 @@ from engine.text import LANGUAGES, Language, Text, translate
 from xladdin.reports import bulk, charts, pictures, styles
 from xladdin.reports.book import Book, FinishedBook
 from xladdin.reports.cells import write_cells
-from xladdin.reports.geometry import MARGINS, ROW_POINTS, Geometry, measure
+from xladdin.reports.geometry import A4, MARGINS, ROW_POINTS, Geometry, measure
 from xladdin.reports.page import Page
 from xladdin.saving import write_whole
 
-_A4 = 9
 _LANGUAGE = "Language"  # a property of the file
 _CHART_GAP_PIXELS = 8
 _FIRST_ROWS = Text("Only the first rows are printed.", "Solo se imprimen las primeras filas.")
@@ -158,7 +157,7 @@ def _amount_ranges(page: Page) -> list[str]:
 def _set_up_printing(sheet: Any, book: Book | FinishedBook, page: Page, geometry: Geometry) -> None:
     if not geometry.upright:
         sheet.set_landscape()
-    sheet.set_paper(_A4)
+    sheet.set_paper(A4)
     sheet.set_margins(**MARGINS)
     last_row, last_column = geometry.printed
     sheet.print_area(0, 0, last_row, last_column)

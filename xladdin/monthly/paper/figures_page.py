@@ -11,7 +11,7 @@ from xladdin.monthly.paper import frame as parts
 from xladdin.monthly.paper.frame import Frame, put_number
 from xladdin.monthly.record import Filing
 from xladdin.monthly.sections import Section
-from xladdin.monthly.verdict import EARLY_WARNING, outcome, reports_red_backtest, reservations
+from xladdin.monthly.verdict import EARLY_WARNING, breached, outcome, reports_red_backtest, reservations
 from xladdin.reports import styles
 from xladdin.reports.key_figures import WITHHELD
 from xladdin.reports.sheet import Sheet
@@ -49,8 +49,7 @@ _LEGEND = Text(
 def add(frame: Frame, filing: Filing) -> None:
     title = Text("Risk report for ", "Informe de riesgos de ") + frame.month.name
     sheet = frame.page(Text("Committee", "Comité"), title, _WIDTHS)
-    breached = any(figure.passes is False for section in frame.sections for figure in section.figures)
-    colour = styles.RED if breached else styles.NAVY
+    colour = styles.RED if breached(frame.sections) else styles.NAVY
     sheet.line(outcome(frame.sections), replace(styles.HEADING, font_color=colour))
     if doubts := reservations(frame.sections):
         sheet.line(join(doubts), parts.SENTENCE)

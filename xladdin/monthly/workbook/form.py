@@ -10,6 +10,7 @@ from engine.text import Language, Text, translate
 from xladdin.monthly.workbook import marks, words
 from xladdin.reading.grid import Cell
 from xladdin.reports import styles
+from xladdin.reports.geometry import A4
 from xladdin.reports.styles import Style
 
 # In a text cell, 2026-11 stays a month and 5% keeps its sign. In a cell that had once held a percentage, a
@@ -22,7 +23,6 @@ _LABEL_PIXELS, _ACROSS_PIXELS = 310, 720
 _CHARACTER_PIXELS = 6.2  # a little wider than Calibri's at 10 points
 _LINE_POINTS = 13.5
 _LONGEST_TITLE, _LONGEST_HELP = 32, 255  # Excel's limits on a cell's pop-up help
-_A4 = 9
 _PAGE_POINTS = 510  # what A4 and Letter both leave inside the margins, in landscape
 
 
@@ -135,7 +135,7 @@ class Form:
     def set_up_printing(self, *, one_page: bool = False) -> None:
         self.sheet.print_area(0, 0, self.row - 1, self.across + 1)
         self.sheet.set_landscape()
-        self.sheet.set_paper(_A4)
+        self.sheet.set_paper(A4)
         self.sheet.set_margins(0.5, 0.5, 0.5, 0.6)
         self.sheet.fit_to_pages(1, 1 if one_page else 0)
         self.sheet.set_h_pagebreaks([] if one_page else list(self._breaks()))

@@ -24,10 +24,11 @@ from xladdin.reading.grid import Cell, Rows
 from xladdin.reading.scalars import Bounded
 from xladdin.reading.scenarios import KINDS
 from xladdin.reports import styles
+from xladdin.reports.geometry import A4
 from xladdin.reports.method import DataInput, Method, Setting
 from xladdin.reports.stress_page import STRESS
 from xladdin.reports.validation import setting_rule
-from xladdin.saving import replacing
+from xladdin.saving import write_whole
 
 # The samples end here. It is fixed, so that building the workbook again gives the same file.
 SAMPLE_MONTH = Month(2025, 12)
@@ -56,8 +57,7 @@ def write_workbook(path: Path, methods: Sequence[Method], language: Language) ->
         ]
         _fill_first(desk, first, list(zip(methods, switches, strict=True)))
         _fill_scenarios(desk, scenarios, methods[0])
-    with replacing(path) as scratch:
-        scratch.write_bytes(buffer.getvalue())
+    write_whole(buffer.getvalue(), path)
 
 
 def _add_lists(desk: Desk, methods: Sequence[Method]) -> None:
@@ -267,6 +267,6 @@ def _set_up_table(sheet: Any, header_row: int, width: int) -> None:
     """Keep the header in view, and print only the first rows, since a sample would fill many pages."""
     sheet.print_area(0, 0, _SCENARIO_ROWS, width - 1)
     sheet.freeze_panes(header_row + 1, 0)
-    sheet.set_paper(9)  # A4
+    sheet.set_paper(A4)
     sheet.fit_to_pages(1, 0)
     sheet.set_footer("&L&8&F · &A")
