@@ -21,7 +21,8 @@ def reports_red_backtest(note: Text) -> bool:
 
 
 def has_red_backtest(section: Section) -> bool:
-    zones = (each.headline.evidence.zone for each in section.figures if each.headline.evidence)
+    watched = (each.headline for each in section.figures if each.headline.evidence or each.limit is not None)
+    zones = (each.details.zone for each in watched if each.details)
     return "red" in zones or any(map(reports_red_backtest, section.alerts))
 
 

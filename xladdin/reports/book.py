@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
 from engine.errors import RiskbookError
@@ -165,6 +165,20 @@ class Book:
         )
         if len(self.headlines) == self.headlines_wanted:
             raise EnoughHeadlines
+
+    def describe(
+        self,
+        key: str,
+        p: Operand,
+        horizon_days: Operand = None,
+        ends: tuple[Operand, Operand] = (None, None),
+        verdict: Operand = None,
+    ) -> None:
+        """Give the committee paper the basis of a key figure that is not a headline."""
+        if self.live or self.headlines_wanted is not None:
+            return
+        basis = Evidence.of(p, horizon_days, ends, verdict)
+        self.headlines = [replace(each, basis=basis) if each.key == key else each for each in self.headlines]
 
     def store(self, name: str, area: Area, rows: list[list[Any]]) -> None:
         """Name cells that the full simulation writes."""

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from tests.plans import read_plan
+from xladdin import udfs
 from xladdin.hosts.processes import in_processes
 from xladdin.monthly.limitable import limitable
 from xladdin.monthly.month import Month
@@ -101,6 +102,35 @@ def test_each_headline_has_a_year_of_past_months_and_parts_that_add_up(closed):
             assert sum(section.moves.parts[key].values()) == pytest.approx(figure.change, abs=1e-12), key
             assert [each.month for each in section.past[key]] == [MONTH.before(12 - at) for at in range(12)]
             assert section.past[key][-1].value == pytest.approx(figure.before, rel=1e-9), key
+
+
+def test_a_papers_figure_has_the_basis_that_its_own_function_gives(closed):
+    def section(name):
+        (found,) = (each for each in closed[0].sections if each.part.name == name)
+        rows = {key: cut.source.grid.rows for key, cut in found.cuts.items()}
+        return {each.headline.key: each.headline for each in found.figures}, rows
+
+    def records(table):
+        return [dict(zip(table[0], row, strict=True)) for row in table[1:]]
+
+    figures, rows = section("liquidity")
+    days = dict(udfs.IEL_DATA(rows["balances"]))["horizon_days"]
+    levels = {"first_line": 0.977, "second_line": 0.994}  # those of the thesis
+    for test in records(udfs.IEL_BACKTEST(rows["balances"], start=440)):
+        basis = figures[f"{test['method']}_{test['line']}"].basis
+        p = levels[test["line"]] if test["method"] == "copula" else None
+        assert (basis.p, basis.horizon_days, basis.zone) == (p, days, test["verdict"])
+
+    figures, _ = section("credit")
+    var, amount = figures["var"], figures["var_amount"]
+    assert (var.basis.p, var.basis.horizon_days) == (0.995, figures["headline_var"].evidence.horizon_days)
+    assert amount.basis.high / amount.value == pytest.approx(var.basis.high / var.value)
+    assert (figures["expected_loss"].basis.p, var.basis.low < var.basis.high) == (None, True)
+
+    figures, _ = section("rates")
+    assert (figures["var"].basis.p, figures["var"].basis.horizon_days) == (0.99, 1)
+    assert (figures["level_var"].basis.horizon_days, figures["pv01"].basis) == (None, None)
+    assert section("runs")[0]["need"].basis.p == 0.95
 
 
 def test_the_trial_balance_is_that_of_the_month(closed):

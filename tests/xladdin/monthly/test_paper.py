@@ -13,12 +13,14 @@ from engine import market
 from engine.stats.coverage import verdict_notes
 from engine.text import CAUTION, Text
 from tests.plans import read_plan
+from xladdin import udfs
 from xladdin.monthly import settings_file
 from xladdin.monthly.last_month import Cause
 from xladdin.monthly.month import Month
 from xladdin.monthly.pack import pdf_paths, write_pack
 from xladdin.monthly.paper.moves_page import explanation, scorecard
 from xladdin.reports.book import Book
+from xladdin.reports.key_figures import Evidence, KeyFigure
 from xladdin.reports.method import find_method
 from xladdin.reports.methods.market.headline import pages_of
 
@@ -65,6 +67,32 @@ def var(until, prices=PRICES, a=100, **options):
 def cells(sheet, path="pack.xlsx"):
     rows = openpyxl.load_workbook(path)[sheet].iter_rows(values_only=True)
     return {row[0]: row[1:] for row in rows if row[0]}
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_a_limited_figure_of_the_thesis_has_its_range_and_backtest(tmp_path, monkeypatch, language):
+    monkeypatch.chdir(tmp_path)
+    # Only B grows stormy, so it has the highest VaR, and fails its backtest.
+    returns = RETURNS * np.column_stack([np.full(600, 0.5), np.linspace(0.3, 3, 600)])
+    prices = pd.DataFrame(100 * np.exp(returns.cumsum(axis=0)), DAYS, ["A", "B"]).round(6)
+    prices.to_csv("prices.csv")
+    Path("held.csv").write_text("series,amount\nA,100\nB,50\n", encoding="utf-8")
+    Path("riskbook.toml").write_text(
+        'format = 1\ncompare = false\n[market]\nfile = "prices.csv"\n[market.positions]\nfile = "held.csv"\n'
+        '[market.limits]\nvar = "50%"\nheadline_var_amount = 90\n'
+        '[market.settings]\np = "97.5%"\nrefit = 250\nresamples = 100\n',
+        encoding="utf-8",
+    )
+    plan = read_plan(Path("riskbook.toml"), language)
+    figures = write_pack(plan, Month(2026, 11), Path("pack.xlsx")).sections[0].figures
+    page = cells("Committee" if language == "en" else "Comité")
+    rows = {each.headline.key: page.get(getattr(each.headline.label, language)) for each in figures}
+    own = udfs.PRICE_RETURNS(prices.reset_index(), None, "B")
+    pareto = dict(zip(*udfs.VAR_BOOTSTRAP(own, 0.975, None, False, 0.95, 100)[:2], strict=True))
+    expected = [pareto["var"], 0.975, 1, pareto["var_lower"], pareto["var_upper"]]
+    assert (rows["var"][:5], rows["var"][5]) == (approx(expected), "red" if language == "en" else "roja")
+    value, p, days, low, high, verdict = rows[VAR][:6]
+    assert rows["headline_var_amount"][:6] == approx([150 * value, p, days, 150 * low, 150 * high, verdict])
 
 
 def test_each_cause_gets_its_own_part_of_the_move(closing):
@@ -200,6 +228,13 @@ def test_a_doubt_qualifies_the_verdict_but_not_the_exit_code(close, monkeypatch,
     assert (code, said in page, note.en in page) == (0, True, bool(reservation))
     assert " ".join(filter(None, [said, reservation])) in out.splitlines()
     assert page["Ratio"][9] == ("Pass, with reservations" if reservation else "Pass")
+
+
+@pytest.mark.parametrize(("limits", "qualified"), [('[toy.limits]\nratio = "20%"', True), ("", False)])
+def test_a_red_backtest_of_any_figure_with_a_limit_is_a_reservation(close, monkeypatch, limits, qualified):
+    monkeypatch.setattr(KeyFigure, "details", Evidence(0.99, 1, None, None, None, "red"))
+    code, out, _ = close(limits)
+    assert (code, "Red backtest: Toy method." in out) == (0, qualified)
 
 
 def test_a_caution_on_the_papers_models_is_told_from_one_on_the_headline(closing, monkeypatch):

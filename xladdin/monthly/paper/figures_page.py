@@ -35,14 +35,14 @@ _HEADERS = (
 )
 _ZONE_COLOURS = {"green": styles.GOOD, "yellow": styles.WARNING, "red": styles.BAD}
 _LEGEND = Text(
-    "The range is a 90% interval for the error of estimation. The backtest compares the same model's past "
-    "forecasts with the losses that followed: red means that it was exceeded far too often, and too short "
-    "means that the history cannot tell. A limit marked ≤ is a ceiling and ≥ a floor. The annex has every "
-    "other figure.",
-    "El rango es un intervalo del 90% para el error de estimación. El backtest compara los pronósticos "
-    "pasados del mismo modelo con las pérdidas posteriores: roja indica que se superó con demasiada "
-    "frecuencia, y muy corto, que la historia no alcanza para juzgar. Un límite con ≤ es un techo y ≥ un "
-    "piso. El anexo trae las demás cifras.",
+    "A headline's range is a 90% interval for the error of estimation; the annex explains the range of any "
+    "other figure. The backtest compares the same model's past forecasts with the losses that followed: red "
+    "means that it was exceeded far too often, and too short means that the history cannot tell. A limit "
+    "marked ≤ is a ceiling and ≥ a floor. The annex has every other figure.",
+    "El rango de una cifra principal es un intervalo del 90% para el error de estimación; el anexo explica "
+    "los demás. El backtest compara los pronósticos pasados del mismo modelo con las pérdidas posteriores: "
+    "roja indica que se superó con demasiada frecuencia, y muy corto, que la historia no alcanza para "
+    "juzgar. Un límite con ≤ es un techo y ≥ un piso. El anexo trae las demás cifras.",
 )
 
 
@@ -105,7 +105,7 @@ def _first_few(notes: list[Text], lines: int) -> list[Text]:
 
 
 def _add_figure(sheet: Sheet, figure: Figure, reserved: bool) -> None:
-    headline, known = figure.headline, figure.headline.evidence
+    headline, known = figure.headline, figure.headline.details
     sheet.put(sheet.row, 0, headline.label, parts.LABEL)
     if headline.withheld or headline.value is None:
         sheet.put(sheet.row, 1, WITHHELD if headline.withheld else styles.NOT_AVAILABLE, parts.CELL)

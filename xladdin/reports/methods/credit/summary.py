@@ -7,6 +7,7 @@ from engine.text import Text
 from xladdin.registry.headlines import MAIN
 from xladdin.reports import styles
 from xladdin.reports.blocks import Block, Column
+from xladdin.reports.book import Book
 from xladdin.reports.charts import Axis, Chart, Series
 from xladdin.reports.expressions import Expr, choose, is_number, joined, native
 from xladdin.reports.headline_pages import HeadlinePages
@@ -43,7 +44,8 @@ def add_summary(full: Calls, pages: HeadlinePages) -> None:
     book, calls = full.book, full.for_summary()
     sheet = book.sheet(Text("Summary", "Resumen"), Text("Credit capital", "Capital por riesgo de crédito"))
     sheet.page.one_page = True
-    _add_finding(calls, sheet, pages.lead(sheet))
+    lead = pages.lead(sheet)
+    _add_finding(calls, sheet, lead)
     capital = calls.chosen("CREDIT_CAPITAL")
     parts = [f"{name}{part}" for name in _MEASURES for part in ("", "_se", "_amount")]
     figures = book.workings.series(capital, ["product", *parts], LABELS, repeat=False)
@@ -56,7 +58,7 @@ def add_summary(full: Calls, pages: HeadlinePages) -> None:
     if book.live:
         sheet.line(Placement(book, capital).message(figures.area.part(0, 0)), styles.ALERT)
     _add_basis(calls, sheet)
-    _add_figures(full, sheet, figures)
+    _describe(book, lead, figures, _add_figures(full, sheet, figures))
     sheet.notes(capital, without=pages.call(name=MAIN, check="no"))
     _add_other_models(calls, sheet)
     calls.notes(sheet, calls.benchmarks)
@@ -88,7 +90,8 @@ def _add_finding(calls: Calls, sheet: Sheet, headline: Block) -> None:
     sheet.row += 1
 
 
-def _add_figures(calls: Calls, sheet: Sheet, figures: Block) -> None:
+def _add_figures(calls: Calls, sheet: Sheet, figures: Block) -> Block:
+    """Show the whole book's figures, and return the bootstrap's ranges by product."""
     book = calls.book
     ranged = [f"{name}_{end}" for name in ("expected_loss", "var", "es") for end in ("lower", "upper")]
     ranges = book.workings.series(
@@ -116,6 +119,19 @@ def _add_figures(calls: Calls, sheet: Sheet, figures: Block) -> None:
         for name, label in _MEASURES.items()
     ]
     sheet.grid(None, columns, rows)
+    return ranges
+
+
+def _describe(book: Book, headline: Block, figures: Block, ranges: Block) -> None:
+    p, days = book.setting("p"), headline.cell("horizon_days")
+    ends = {
+        name: (_total(ranges, f"{name}_lower"), _total(ranges, f"{name}_upper"))
+        for name in ("var", "es", "expected_loss")
+    }
+    for name, own in ends.items():
+        book.describe(name, None if name == "expected_loss" else p, days, own)
+    exposure = _total(figures, "var_amount") / _total(figures, "var")
+    book.describe("var_amount", p, days, (ends["var"][0] * exposure, ends["var"][1] * exposure))
 
 
 def _add_basis(calls: Calls, sheet: Sheet) -> None:

@@ -1,5 +1,7 @@
 """The full run of liquidity: the copula requirement on many more scenarios, and the backtest."""
 
+from itertools import product
+
 from engine.liquidity.backtest import SCENARIOS
 from engine.stats.coverage import VERDICT_NAMES
 from engine.text import Text
@@ -7,6 +9,7 @@ from xladdin.reports import styles
 from xladdin.reports.blocks import Column
 from xladdin.reports.book import Book
 from xladdin.reports.charts import Axis, Chart, Series
+from xladdin.reports.expressions import native
 from xladdin.reports.methods.liquidity.calls import LINES, METHOD, METHODS, OF_FUNDING, Calls
 from xladdin.reports.methods.liquidity.copula import COPULA_KEYS, add_contributions
 
@@ -35,7 +38,7 @@ def _add_backtest(book: Book, calls: Calls) -> None:
         calls.all_methods(function, SCENARIOS, book.setting("backtest_start"))
         for function in ("IEL_BACKTEST", "IEL_BACKTEST_SERIES")
     )
-    sheet.table(
+    table = sheet.table(
         Text(
             "Past requirements against the outflows that followed",
             "Requerimientos pasados y salidas posteriores",
@@ -66,6 +69,11 @@ def _add_backtest(book: Book, calls: Calls) -> None:
         optional=True,
     )
     sheet.notes(tests, stored="backtest_notes")
+    days = native("{0}", lambda keys: dict(keys)["horizon_days"], calls.data)
+    for row, (method, line) in enumerate(product(METHODS, LINES)):
+        # The other two methods are a multiple of a standard deviation, and state no confidence level.
+        p = book.setting(line.replace("line", "p")) if method == "copula" else None
+        book.describe(f"{method}_{line}", p, days, verdict=table.cell("verdict", row))
     if not book.live and tests.failure:
         return
     names = [f"{method}_{line}" for line in LINES for method in METHODS]

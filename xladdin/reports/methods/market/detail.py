@@ -37,6 +37,7 @@ class Detail:
     intervals: Block
     own_backtest: Block
     backtest_call: Call
+    backtests: Block
 
 
 def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Detail:
@@ -59,7 +60,7 @@ def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Deta
     p, tail_count, *others = map(book.setting, ("p", "tail_count", "unbiased", "window", "refit", "seed"))
     backtest = book.call("MARKET_BACKTEST", returns, p, tail_count, None, *others)
     with sheet.section(None):
-        _backtests(sheet, backtest, key)
+        backtests = _backtests(sheet, backtest, key)
         forecasts = [_exceptions(book, returns, method, key) for method in COMPARED[:2]]
         sheet.charts(*forecasts, rows=_BACKTEST_CHART_ROWS)
     own_call = book.call("MARKET_BACKTEST", returns, p, tail_count, "pareto", *others, True)
@@ -74,9 +75,9 @@ def add_detail(book: Book, title: Text | str, series: Operand, key: str) -> Deta
         optional=True,
     )
     if not book.live:
-        return Detail(series, intervals, own, own_call)
+        return Detail(series, intervals, own, own_call, backtests)
     name = book.workings.series(own_row, ["series"], 1, stored=f"{key}_name")
-    return Detail(name.cell("series"), intervals, own, own_call)
+    return Detail(name.cell("series"), intervals, own, own_call, backtests)
 
 
 def _fit(book: Book, sheet: Sheet, returns: Expr) -> None:
@@ -171,7 +172,7 @@ def _intervals(book: Book, sheet: Sheet, returns: Expr, key: str) -> Block:
     return block
 
 
-def _backtests(sheet: Sheet, call: Call, key: str) -> None:
+def _backtests(sheet: Sheet, call: Call, key: str) -> Block:
     columns = [
         MODEL,
         Column("observations", Text("Days forecast", "Días evaluados"), COUNT),
@@ -194,8 +195,11 @@ def _backtests(sheet: Sheet, call: Call, key: str) -> None:
     title = Text(
         "Backtest of each model on a rolling window", "Backtest de cada modelo con una ventana móvil"
     )
-    sheet.table(title, call, columns, len(COMPARED), help=help, stored=f"{key}_backtest", optional=True)
+    table = sheet.table(
+        title, call, columns, len(COMPARED), help=help, stored=f"{key}_backtest", optional=True
+    )
     sheet.notes(call, stored=f"{key}_backtest_notes", lines=2, names=MODEL)
+    return table
 
 
 def _exceptions(book: Book, returns: Expr, method: Method, key: str) -> Chart:

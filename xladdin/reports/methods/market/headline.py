@@ -65,6 +65,11 @@ def register_amounts(pages: HeadlinePages, lead: Block) -> None:
     for row, (figure, name) in enumerate(_FIGURES.items()):
         label = name + Text(" of the portfolio, in money", " de la cartera, en dinero")
         book.headline(f"headline_{figure}_amount", label, lead.cell("amount", row), AMOUNT, own=True)
+        share = next(each.evidence for each in book.headlines if each.key == f"headline_{figure}")
+        if share:
+            gross = lead.cell("amount", row) / lead.cell("value", row)
+            ends = gross * share.low, gross * share.high
+            book.describe(f"headline_{figure}_amount", share.p, share.horizon_days, ends, share.verdict)
 
 
 def note_assumptions(book: Book, lead: Block) -> None:

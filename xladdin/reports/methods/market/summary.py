@@ -3,6 +3,7 @@
 import math
 import operator
 
+from engine.market.models import COMPARED
 from engine.text import CAUTION, Text, is_caution
 from xladdin.reading.cells import fold
 from xladdin.reports.blocks import Block, Column
@@ -57,7 +58,8 @@ def layout(book: Book) -> None:
     register_amounts(pages, lead)
     note_assumptions(book, lead)
     call = _summary_call(book, None)
-    riskiest = _highest_figures(book, sheet, call)
+    highest = _highest_figures(book, sheet, call)
+    riskiest = highest.cell("series")
     pages.add_sheet()
     add_portfolio(pages)
     add_stress(pages, has_positions(book), buffer=book.setting(BUFFER.name))
@@ -72,7 +74,7 @@ def layout(book: Book) -> None:
     else:
         table = _all_series(sheet, call)
         sheet.notes(call)
-        _detail_each(book, sheet, table, riskiest.value)
+        _describe(book, highest, _detail_each(book, sheet, table, riskiest.value))
         sheet.page.one_page = table.area.height <= _PRINTED_LIVE_SERIES
 
 
@@ -81,8 +83,8 @@ def _summary_call(book: Book, series: Operand) -> Expr:
     return book.call("MARKET_SUMMARY", book.data("prices"), *settings, series, book.setting("data"))
 
 
-def _highest_figures(book: Book, sheet: Sheet, call: Expr) -> Expr:
-    """Show the thesis's figures, and return the series whose Pareto VaR is the highest."""
+def _highest_figures(book: Book, sheet: Sheet, call: Expr) -> Block:
+    """Show the highest of each of the thesis's figures, with its series. The Pareto VaR comes first."""
     p = book.setting("p")
     figures = book.workings.series(call, ["series", *_HEADLINES], LIVE_SERIES, repeat=False)
     rows: list[list[Text | Operand]] = []
@@ -113,7 +115,22 @@ def _highest_figures(book: Book, sheet: Sheet, call: Expr) -> Expr:
     sheet.row -= 1
     with sheet.section(None):
         sheet.line(choose(is_number(var), meaning), BODY)
-    return shown.cell("series")
+    return shown
+
+
+def _describe(book: Book, highest: Block, details: list[Detail]) -> None:
+    """Give each highest figure the interval and the backtest of its own series, if that is detailed."""
+    by_series = {each.name: each for each in details}
+    for row, key in enumerate(_HEADLINES):
+        series, p = highest.cell("series", row), book.setting("p")
+        detail = None if series.failure else by_series.get(series.value)
+        if detail is None:
+            book.describe(key, p, 1)
+        elif key == "garch_var":
+            book.describe(key, p, 1, verdict=detail.backtests.cell("verdict", COMPARED.index("garch")))
+        else:
+            ends = detail.intervals.cell(f"{key}_lower"), detail.intervals.cell(f"{key}_upper")
+            book.describe(key, p, 1, ends, detail.own_backtest.cell("verdict") if key == "var" else None)
 
 
 def _as_share(book: Book, loss: Expr) -> Expr:
@@ -139,7 +156,7 @@ def _chosen(book: Book, riskiest: Expr) -> Expr:
     return choose(native('({0}="")', lambda value: value in (None, ""), setting), default, setting)
 
 
-def _detail_each(book: Book, sheet: Sheet, table: Block, riskiest: str) -> None:
+def _detail_each(book: Book, sheet: Sheet, table: Block, riskiest: str) -> list[Detail]:
     if (wanted := book.setting("series").value) not in (None, ""):
         names = [_summary_call(book, wanted).value[1][0]]
     else:
@@ -147,7 +164,8 @@ def _detail_each(book: Book, sheet: Sheet, table: Block, riskiest: str) -> None:
     shown = names[:DETAILED_SERIES]
     if riskiest in names[DETAILED_SERIES:]:
         shown[-1] = riskiest
-    _verdicts(book, sheet, [add_detail(book, name, name, f"series_{at}") for at, name in enumerate(shown, 1)])
+    details = [add_detail(book, name, name, f"series_{at}") for at, name in enumerate(shown, 1)]
+    _verdicts(book, sheet, details)
     if len(shown) < len(names):
         sheet.paragraph(
             Text(
@@ -155,6 +173,7 @@ def _detail_each(book: Book, sheet: Sheet, table: Block, riskiest: str) -> None:
                 f"Solo se detallan {len(shown)} series. Para otras, use --series o --columns.",
             )
         )
+    return details
 
 
 def _verdicts(book: Book, sheet: Sheet, details: list[Detail]) -> None:

@@ -305,6 +305,10 @@ def _figures(sheet: Sheet, inputs: Inputs, results: Results) -> None:
     for (key, label, figure, _, _), shown in zip(rows, formats, strict=True):
         if key in _OWN:
             book.headline(key, label, figure, shown, own=True)
+    book.describe("var", inputs["p"], days, verdict=choose(is_red, red, backtest.cell("verdict")))
+    book.describe("es", inputs["p"], days)
+    for key in doubtful:
+        book.describe(key, 0.99)
 
 
 def _reading(sheet: Sheet, inputs: Inputs) -> None:

@@ -124,6 +124,8 @@ def add_figures(book: Book, calls: Calls, sheet: Sheet) -> Block:
     )
     book.headline("need", labels.NEED + _BY_PAPER, system["need"], styles.AMOUNT)
     book.headline("banks_in_need", _FIGURES[4][1] + _BY_PAPER, system["banks_in_need"], styles.COUNT)
+    for key in ("need_share", "need", "banks_in_need"):
+        book.describe(key, book.setting("p"), cells["horizon_days"])
     return system
 
 
